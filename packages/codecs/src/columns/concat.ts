@@ -1,6 +1,7 @@
 import { buildColumn, childOf, makeBatch, type Schema } from "@sluice/core";
-import { Data, type RecordBatch } from "apache-arrow";
-import { bitAt, bytesOf, columnBytes, extentOf, NO_NULLS, newBitmap, setBit, shapeOf } from "./layout.ts";
+import type { RecordBatch } from "apache-arrow";
+import { Data } from "apache-arrow/data";
+import { bytesOf, columnBytes, extentOf, NO_NULLS, newBitmap, shapeOf } from "./layout.ts";
 import { checkExtent } from "./take.ts";
 
 /** One batch holding a copy of all the rows. */
@@ -65,9 +66,23 @@ function concatBits(parts: readonly Data[], bitsOf: (part: Data) => Uint8Array |
   let to = 0;
   for (const part of parts) {
     const bits = bitsOf(part);
-    for (let row = 0; row < part.length; row++) setBit(all, to++, bits ? bitAt(bits, part.offset + row) : 1);
+    if (bits) copyBits(bits, part.offset, part.length, all, to);
+    else copyBits(newBitmap(part.length).fill(255), 0, part.length, all, to);
+    to += part.length;
   }
   return all;
+}
+
+/** Into bits that are still clear, up to a byte at a time. */
+function copyBits(bits: Uint8Array, start: number, count: number, into: Uint8Array, to: number): void {
+  for (let done = 0; done < count; ) {
+    const from = start + done;
+    const at = to + done;
+    const size = Math.min(count - done, 8 - (from & 7), 8 - (at & 7));
+    const taken = ((bits[from >>> 3] ?? 0) >> (from & 7)) & ((1 << size) - 1);
+    into[at >>> 3] = (into[at >>> 3] ?? 0) | (taken << (at & 7));
+    done += size;
+  }
 }
 
 /** In a buffer of their own, which can move to another thread. */
@@ -83,13 +98,17 @@ export function concatBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffe
 
 function concatOffsets(parts: readonly Data[]): Int32Array {
   const all = new Int32Array(lengthOf(parts) + 1);
-  let [to, base] = [1, 0];
+  let [to, base] = [0, 0];
   for (const part of parts) {
     const { start, end } = extentOf(part);
-    const offsets: Int32Array = part.valueOffsets;
-    for (let row = 1; row <= part.length; row++) all[to++] = (offsets[row] ?? 0) - start + base;
+    if (part.length > 0) copyOffsets(part.valueOffsets, part.length, base - start, all, to);
+    to += part.length;
     base += end - start;
   }
   checkExtent(base);
   return all;
+}
+
+function copyOffsets(offsets: Int32Array, rows: number, shift: number, into: Int32Array, to: number): void {
+  for (let row = 1; row <= rows; row++) into[to + row] = (offsets[row] ?? 0) + shift;
 }

@@ -32,14 +32,25 @@ export function rowBytes(batch: IndexedBatch): Float64Array {
   }
   for (const [indices, columns] of groups) {
     const each = new Float64Array(Math.min(...columns.map((column) => column.length)));
-    for (const column of columns) addSpans(column, allRows(each.length + 1), each);
-    for (let row = 0; row < sizes.length; row++) {
-      const at = indices[row] ?? -1;
-      if (at >= 0) sizes[row] = (sizes[row] ?? 0) + (each[at] ?? 0);
-    }
+    const edges = allRows(each.length + 1);
+    for (const column of columns) addSpans(column, edges, each);
+    addChosen(each, indices, sizes);
   }
   measured.set(batch, sizes);
   return sizes;
+}
+
+function addChosen(each: Float64Array, indices: Int32Array, sizes: Float64Array): void {
+  for (let row = 0; row < sizes.length; row++) {
+    const at = indices[row] ?? -1;
+    if (at >= 0) sizes[row] = (sizes[row] ?? 0) + (each[at] ?? 0);
+  }
+}
+
+function offsetsAt(offsets: Int32Array, edges: Int32Array): Int32Array {
+  const inner = new Int32Array(edges.length);
+  for (let at = 0; at < edges.length; at++) inner[at] = offsets[edges[at] ?? 0] ?? 0;
+  return inner;
 }
 
 /** Adds to each size that of the column's values between two neighbouring edges. */
@@ -52,8 +63,7 @@ function addSpans(column: Data, edges: Int32Array, sizes: Float64Array): void {
   const varies = shape === "bytes" || shape === "list";
   addLengths(edges, varies ? 4 : shape === "fixed" ? column.stride * column.ArrayType.BYTES_PER_ELEMENT : 1 / 8, sizes);
   if (!varies || column.length === 0) return;
-  const [offsets, inner]: [Int32Array, Int32Array] = [column.valueOffsets, new Int32Array(edges.length)];
-  for (let at = 0; at < edges.length; at++) inner[at] = offsets[edges[at] ?? 0] ?? 0;
+  const inner = offsetsAt(column.valueOffsets, edges);
   if (shape === "list") addSpans(childOf(column, 0), inner, sizes);
   else addLengths(inner, 1, sizes);
 }

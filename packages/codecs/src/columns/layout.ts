@@ -1,4 +1,5 @@
-import { type Data, Type } from "apache-arrow";
+import type { Data } from "apache-arrow";
+import { Type } from "apache-arrow/enum";
 
 export const NO_NULLS: Uint8Array = new Uint8Array(0);
 

@@ -1,5 +1,6 @@
 import { arrowType, makeBatch, type Schema, SluiceError } from "@sluice/core";
-import { Data, type DataType, type RecordBatch } from "apache-arrow";
+import type { DataType, RecordBatch } from "apache-arrow";
+import { Data } from "apache-arrow/data";
 import type { RawColumn } from "./raw-column.ts";
 
 /** Wraps the buffers without copying them. */

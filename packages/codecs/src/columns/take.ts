@@ -1,5 +1,6 @@
 import { childOf, makeBatch, type Schema, SluiceError } from "@sluice/core";
-import { Data, type RecordBatch } from "apache-arrow";
+import type { RecordBatch } from "apache-arrow";
+import { Data } from "apache-arrow/data";
 import { bitAt, NO_NULLS, newBitmap, setBit, shapeOf } from "./layout.ts";
 
 /** Below this length a loop copies faster than a call does. */

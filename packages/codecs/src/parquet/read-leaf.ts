@@ -1,5 +1,7 @@
 import { arrowType, buildColumn, columnReader, type DataType, Types, type Value } from "@sluice/core";
-import { Data, Type, util } from "apache-arrow";
+import { Data } from "apache-arrow/data";
+import { Type } from "apache-arrow/enum";
+import { uint16ToFloat64 } from "apache-arrow/util/math";
 import { bytesOf } from "../columns/layout.ts";
 import type { FileField } from "./file-schema.ts";
 import { ELEMENT, PHYSICAL } from "./footer.ts";
@@ -84,7 +86,7 @@ function ownType({ type, encoding = "plain" }: FileField, column: Data): Data {
       return relabel(column, type, micros);
     }
     case "half":
-      return mapFixed(column, type, (bytes) => util.uint16ToFloat64(bytes.readUInt16LE()));
+      return mapFixed(column, type, (bytes) => uint16ToFloat64(bytes.readUInt16LE()));
     case "millis":
       return relabel(
         column,

@@ -1,5 +1,5 @@
 import { arrowType, childOf, type DataType, SluiceError, typeName } from "@sluice/core";
-import { Data } from "apache-arrow";
+import { Data } from "apache-arrow/data";
 import { constantColumn } from "../columns/constant.ts";
 import { childrenOf, type ParquetField } from "./field.ts";
 import type { FileField, SchemaNode } from "./file-schema.ts";

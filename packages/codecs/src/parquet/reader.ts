@@ -1,6 +1,6 @@
 import { isSluiceError, makeBatch, messageOf, type Predicate, type Schema, SluiceError, sameType } from "@sluice/core";
 import type { ByteRange, Storage } from "@sluice/storage";
-import { type RecordBatch, RecordBatchReader } from "apache-arrow";
+import type { RecordBatch } from "apache-arrow";
 import { concatBytes } from "../columns/concat.ts";
 import { inOrder, THREADS } from "../workers/pool.ts";
 import type { ParquetField } from "./field.ts";
@@ -183,16 +183,17 @@ export class ParquetFile {
     const columns = plan.leaves.flatMap(({ at, element }) => {
       const { encodings, path, codec, values, plainBytes, bytes, dataOffset, dictionaryOffset } = COLUMN;
       const kept = all[at]?.only(encodings, path, codec, values, plainBytes, bytes, dataOffset, dictionaryOffset);
-      return kept?.with({ [COLUMN.physical]: element.members.get(ELEMENT.physical) }) ?? [];
+      return kept?.with({ [COLUMN.physical]: element.members[ELEMENT.physical] }) ?? [];
     });
     const footer = this.#footer.only(FILE.version).with({
       [FILE.schema]: thrift.structs(plan.elements),
-      [FILE.rows]: group.members.get(GROUP.rows),
+      [FILE.rows]: group.members[GROUP.rows],
       [FILE.rowGroups]: thrift.structs([placeGroup(group.only(GROUP.plainBytes, GROUP.rows), columns, MAGIC.length)]),
     });
     const bytes = concatBytes([MAGIC, ...(await this.#pages(columns.map(rangeOf))), encodeFooter(footer)]);
     const weight = (weightOf(group, plan) * limit) / (group.number(GROUP.rows) ?? 1);
     const batchSize = Math.min(BATCH_ROWS, Math.ceil((limit * (PART_BYTES / 8)) / (weight + 1)));
+    const { RecordBatchReader } = await import("apache-arrow/ipc/reader");
     return RecordBatchReader.from(await run({ kind: "decode", bytes, options: { batchSize, offset, limit } }, weight));
   }
 

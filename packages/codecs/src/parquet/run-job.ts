@@ -1,4 +1,4 @@
-import { runTask, THREADS } from "../workers/pool.ts";
+import { hasThreads, runTask, THREADS } from "../workers/pool.ts";
 import runJob, { type Job } from "./task.ts";
 
 /** Threads repay their start only once a process has this much to compress or decode. */
@@ -11,7 +11,8 @@ let bytesSoFar = 0;
 /** `weight` is the size of the job's rows in memory. The job's bytes are unusable afterwards. */
 export async function run(job: Job, weight: number): Promise<Uint8Array> {
   bytesSoFar += weight;
-  if (THREADS === 1 || bytesSoFar < IN_PLACE_BYTES || weight < SMALL_JOB_BYTES) return (await runJob(job)).output;
+  const pays = THREADS > 1 && (hasThreads() || bytesSoFar >= IN_PLACE_BYTES) && weight >= SMALL_JOB_BYTES;
+  if (!pays) return (await runJob(job)).output;
   const { buffer } = job.bytes;
   return runTask<Job, Uint8Array>("parquet", job, buffer instanceof ArrayBuffer ? [buffer] : []);
 }

@@ -58,6 +58,25 @@ export function statisticsOf(
   });
 }
 
+/** Of the same leaf in two sets of row groups, for both together. */
+export function combined(a: ColumnStatistics, b: ColumnStatistics): ColumnStatistics {
+  const bound = (which: "min" | "max", sign: number): Value | undefined => {
+    const [first, second] = [a[which], b[which]];
+    if (a.nulls === a.values) return second;
+    if (b.nulls === b.values) return first;
+    if (first === undefined || second === undefined) return undefined;
+    return sign * compare(first, second) <= 0 ? first : second;
+  };
+  return {
+    ...a,
+    bytes: a.bytes + b.bytes,
+    values: a.values + b.values,
+    nulls: a.nulls === undefined || b.nulls === undefined ? undefined : a.nulls + b.nulls,
+    min: bound("min", 1),
+    max: bound("max", -1),
+  };
+}
+
 function boundValue({ type, encoding = "plain", node }: FileField, bytes: Buffer | undefined): Value | undefined {
   if (bytes === undefined || (encoding !== "plain" && encoding !== "uuid")) return undefined;
   const number = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);

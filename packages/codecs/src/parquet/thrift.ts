@@ -1,3 +1,5 @@
+import { ByteBuffer } from "../bytes/byte-buffer.ts";
+
 /**
  * Thrift's compact protocol, as a tree that keeps every field. Footers are edited as well as read, to prune a file
  * before it is decoded, and no library on npm writes back what it read.
@@ -32,32 +34,35 @@ export const thrift = {
   i64: (value: number): Member => ({ wire: I64, value }),
   text: (value: string): Member => ({ wire: BINARY, value: Buffer.from(value) }),
   struct: (value: Struct): Member => ({ wire: STRUCT, value }),
-  structs: (items: readonly Struct[]): Member => ({ wire: LIST, value: { wire: STRUCT, items } }),
+  /** A buffer is a struct that has been encoded already. */
+  structs: (items: readonly (Struct | Buffer)[]): Member => ({ wire: LIST, value: { wire: STRUCT, items } }),
 } as const;
 
-export class Struct {
-  readonly members: ReadonlyMap<number, Member>;
+type Members = Readonly<Record<number, Member | undefined>>;
 
-  constructor(members: ReadonlyMap<number, Member> = new Map()) {
+export class Struct {
+  readonly members: Members;
+
+  constructor(members: Members = {}) {
     this.members = members;
   }
 
-  static of(members: Readonly<Record<number, Member | undefined>>): Struct {
-    return new Struct().with(members);
+  static of(members: Members): Struct {
+    return new Struct(members);
   }
 
   number(id: number): number | undefined {
-    const value = this.members.get(id)?.value;
+    const value = this.members[id]?.value;
     return typeof value === "number" ? value : undefined;
   }
 
   flag(id: number): boolean | undefined {
-    const member = this.members.get(id);
+    const member = this.members[id];
     return member && member.wire === TRUE;
   }
 
   bytes(id: number): Buffer | undefined {
-    const value = this.members.get(id)?.value;
+    const value = this.members[id]?.value;
     return value instanceof Uint8Array ? value : undefined;
   }
 
@@ -66,32 +71,34 @@ export class Struct {
   }
 
   struct(id: number): Struct | undefined {
-    const value = this.members.get(id)?.value;
+    const value = this.members[id]?.value;
     return value instanceof Struct ? value : undefined;
   }
 
   structs(id: number): Struct[] {
-    const value = this.members.get(id)?.value;
+    const value = this.members[id]?.value;
     return typeof value === "object" && "items" in value ? value.items.filter((item) => item instanceof Struct) : [];
+  }
+
+  /** Those of the members that it has, ascending. */
+  get ids(): number[] {
+    const ids: number[] = [];
+    for (const id in this.members) if (this.members[id] !== undefined) ids.push(Number(id));
+    return ids;
   }
 
   /** The id of a union's one member. */
   get choice(): number | undefined {
-    return this.members.keys().next().value;
+    return this.ids[0];
   }
 
   /** A copy with these members changed, or removed where the change is `undefined`. */
-  with(changes: Readonly<Record<number, Member | undefined>>): Struct {
-    const members = new Map(this.members);
-    for (const [id, member] of Object.entries(changes)) {
-      if (member === undefined) members.delete(Number(id));
-      else members.set(Number(id), member);
-    }
-    return new Struct(members);
+  with(changes: Members): Struct {
+    return new Struct({ ...this.members, ...changes });
   }
 
   only(...ids: readonly number[]): Struct {
-    return new Struct(new Map([...this.members].filter(([id]) => ids.includes(id))));
+    return new Struct(Object.fromEntries(ids.map((id) => [id, this.members[id]])));
   }
 }
 
@@ -127,11 +134,11 @@ export function decodeThrift(bytes: Buffer): Struct {
     return { wire: head & 15, items: Array.from({ length }, () => payload(head & 15, depth + 1)) };
   };
   const struct = (depth: number): Struct => {
-    const members = new Map<number, Member>();
+    const members: Record<number, Member> = {};
     for (let id = 0, head = byte(); head !== 0; head = byte()) {
       const wire = head & 15;
       id = head >> 4 === 0 ? signed() : id + (head >> 4);
-      members.set(id, { wire, value: wire === TRUE || wire === FALSE ? 0 : payload(wire, depth + 1) });
+      members[id] = { wire, value: wire === TRUE || wire === FALSE ? 0 : payload(wire, depth + 1) };
     }
     return new Struct(members);
   };
@@ -139,35 +146,45 @@ export function decodeThrift(bytes: Buffer): Struct {
 }
 
 export function encodeThrift(root: Struct): Buffer {
-  const out: number[] = [];
-  const unsigned = (value: number): void => {
-    for (; value >= 128; value = Math.floor(value / 128)) out.push((value % 128) | 128);
-    out.push(value);
-  };
-  const signed = (value: number): void => unsigned(value >= 0 ? value * 2 : -value * 2 - 1);
-  const payload = (wire: number, value: Payload): void => {
-    if (typeof value === "number") {
-      if (wire <= BYTE) out.push(value);
-      else signed(value);
-    } else if (value instanceof Uint8Array) {
-      if (wire === BINARY) unsigned(value.length);
-      for (const byte of value) out.push(byte);
-    } else if (value instanceof Struct) {
-      let last = 0;
-      for (const [id, member] of [...value.members].sort(([a], [b]) => a - b)) {
-        const near = id > last && id - last < 16;
-        out.push(near ? ((id - last) << 4) | member.wire : member.wire);
-        if (!near) signed(id);
-        if (member.wire > FALSE) payload(member.wire, member.value);
-        last = id;
-      }
-      out.push(0);
-    } else {
-      out.push((Math.min(value.items.length, 15) << 4) | value.wire);
-      if (value.items.length >= 15) unsigned(value.items.length);
-      for (const item of value.items) payload(value.wire, item);
-    }
-  };
-  payload(STRUCT, root);
-  return Buffer.from(out);
+  const out = new ByteBuffer();
+  writeStruct(root, out);
+  return Buffer.from(out.view.buffer, 0, out.length);
+}
+
+function writeStruct({ ids, members }: Struct, out: ByteBuffer): void {
+  let last = 0;
+  for (const id of ids) {
+    const { wire = 0, value = 0 } = members[id] ?? {};
+    const near = id > last && id - last < 16;
+    out.byte(near ? ((id - last) << 4) | wire : wire);
+    if (!near) writeSigned(id, out);
+    if (wire > FALSE) writePayload(wire, value, out);
+    last = id;
+  }
+  out.byte(0);
+}
+
+function writePayload(wire: number, value: Payload, out: ByteBuffer): void {
+  if (typeof value === "number") {
+    if (wire <= BYTE) out.byte(value);
+    else writeSigned(value, out);
+  } else if (value instanceof Uint8Array) {
+    if (wire === BINARY) writeUnsigned(value.length, out);
+    out.next(value.length).set(value);
+  } else if (value instanceof Struct) {
+    writeStruct(value, out);
+  } else {
+    out.byte((Math.min(value.items.length, 15) << 4) | value.wire);
+    if (value.items.length >= 15) writeUnsigned(value.items.length, out);
+    for (const item of value.items) writePayload(value.wire, item, out);
+  }
+}
+
+function writeSigned(value: number, out: ByteBuffer): void {
+  writeUnsigned(value >= 0 ? value * 2 : -value * 2 - 1, out);
+}
+
+function writeUnsigned(value: number, out: ByteBuffer): void {
+  for (; value >= 128; value = Math.floor(value / 128)) out.byte((value % 128) | 128);
+  out.byte(value);
 }

@@ -6,16 +6,13 @@ import { allRows, asIndexed, rowBytes } from "../columns/indexed.ts";
 import { inOrder } from "../workers/pool.ts";
 import type { ParquetCompression } from "./compression.ts";
 import { ColumnChunk } from "./encode/column-chunk.ts";
+import { FileFooter } from "./encode/file-footer.ts";
 import { type RowGroup, rowGroupOf } from "./encode/row-group.ts";
-import { leavesOf, type StoredField, schemaElements, storedFields } from "./encode/schema.ts";
+import { leavesOf, type StoredField, storedFields } from "./encode/schema.ts";
 import { shred } from "./encode/shred.ts";
 import type { ParquetField } from "./field.ts";
-import { fileField, schemaTree } from "./file-schema.ts";
-import { columnsOf, encodeFooter, FILE, MAGIC, placeGroup, rangeOf } from "./footer.ts";
-import { withoutBounds } from "./nan-bounds.ts";
-import { intervalMetadata } from "./spark-metadata.ts";
-import { type ColumnStatistics, statisticsOf } from "./statistics.ts";
-import { Struct, thrift } from "./thrift.ts";
+import { MAGIC } from "./footer.ts";
+import type { ColumnStatistics } from "./statistics.ts";
 
 const ROW_GROUP_BYTES = 32 << 20;
 const ROW_GROUP_ROWS = 1 << 20;
@@ -23,10 +20,6 @@ const ROW_GROUP_ROWS = 1 << 20;
 const STEP = { rows: 8192, bytes: 2 << 20 };
 /** How many of one file's row groups are compressed while the next one fills. */
 const GROUPS_IN_FLIGHT = 2;
-/** Readers parse this, to know whose faults to work around. The version is the encoder's. */
-const WRITER = "sluice version 1.0.0";
-/** Says that a leaf's bounds are in its type's own order. */
-const TYPE_ORDER = Struct.of({ 1: thrift.struct(new Struct()) });
 
 export interface ParquetWriteOptions {
   /** The default is snappy. */
@@ -59,7 +52,7 @@ export class ParquetWriter {
   readonly #fields: readonly StoredField[];
   readonly #options: ParquetWriteOptions;
   readonly #compressing: Promise<RowGroup>[] = [];
-  readonly #groups: Struct[] = [];
+  readonly #footer: FileFooter;
   readonly #nans: number[];
   /** The row group that is filling, with the size that its rows had in memory. */
   #filling: { readonly chunks: readonly ColumnChunk[]; rows: number; bytes: number } | undefined;
@@ -70,6 +63,7 @@ export class ParquetWriter {
   constructor(storage: Storage, location: string, fields: readonly ParquetField[], options: ParquetWriteOptions = {}) {
     this.#fields = storedFields(fields);
     this.#file = new OutputFile(storage, location);
+    this.#footer = new FileFooter(this.#fields);
     this.#options = options;
     this.#nans = this.#fields.flatMap(leavesOf).map(() => 0);
   }
@@ -142,28 +136,14 @@ export class ParquetWriter {
     this.#endGroup();
     await this.#drain(1);
     const [last] = this.#compressing.splice(0);
-    const pages = last ? this.#place(await last) : this.#groups.length === 0 ? [MAGIC] : [];
-    const schema = schemaElements(this.#fields);
-    const intervals = intervalMetadata(this.#fields.map(({ field }) => field));
-    const metadata = Object.entries({ ...intervals, ...this.#options.metadata });
-    const pairs = metadata.map(([key, value]) => Struct.of({ 1: thrift.text(key), 2: thrift.text(value) }));
-    const withNans = new Set(this.#nans.flatMap((count, leaf) => (count > 0 ? leaf : [])));
-    const footer = Struct.of({
-      [FILE.version]: thrift.i32(1),
-      [FILE.schema]: thrift.structs(schema),
-      [FILE.rows]: thrift.i64(this.#rows),
-      [FILE.rowGroups]: thrift.structs(this.#groups.map((group) => withoutBounds(group, withNans))),
-      [FILE.metadata]: pairs.length > 0 ? thrift.structs(pairs) : undefined,
-      [FILE.writer]: thrift.text(WRITER),
-      [FILE.orders]: thrift.structs(this.#nans.map(() => TYPE_ORDER)),
-    });
-    const groups = this.#groups.map(columnsOf);
+    const pages = last ? this.#place(await last) : this.#footer.starts.length === 0 ? [MAGIC] : [];
+    const footer = this.#footer.encode(this.#rows, this.#nans, this.#options.metadata);
     return {
-      size: await this.#file.close(concatBytes([...pages, encodeFooter(footer)])),
+      size: await this.#file.close(concatBytes([...pages, footer])),
       rows: this.#rows,
-      columns: statisticsOf(schemaTree(schema).children.map(fileField), groups),
+      columns: this.#footer.statistics,
       nans: this.#nans,
-      splitOffsets: groups.flatMap((columns) => columns.slice(0, 1).map((column) => rangeOf(column).start)),
+      splitOffsets: this.#footer.starts,
     };
   }
 
@@ -192,15 +172,16 @@ export class ParquetWriter {
 
   /** Takes the row group into this file, and returns the bytes to append. */
   #place({ metadata, parts }: RowGroup): readonly Uint8Array[] {
-    this.#groups.push(placeGroup(metadata, columnsOf(metadata), this.#end));
+    this.#footer.add(metadata, this.#end);
     this.#end += parts.reduce((sum, part) => sum + part.length, 0);
-    return this.#groups.length === 1 ? [MAGIC, ...parts] : parts;
+    return this.#footer.starts.length === 1 ? [MAGIC, ...parts] : parts;
   }
 }
 
 /** How many of the rows it takes to reach a size, and what they come to. It is at least one. */
 function firstToFill(rows: Int32Array, sizes: Float64Array, wanted: number): { count: number; bytes: number } {
-  let [count, bytes] = [0, 0];
+  let count = 0;
+  let bytes = 0;
   do bytes += sizes[rows[count++] ?? 0] ?? 0;
   while (count < rows.length && bytes < wanted);
   return { count, bytes };

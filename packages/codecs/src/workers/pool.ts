@@ -61,6 +61,11 @@ class Thread {
 
 const threads = new Set<Thread>();
 
+/** Whether any has started, so that work given to it does not wait for that. */
+export function hasThreads(): boolean {
+  return threads.size > 0;
+}
+
 function leastBusy(): Thread {
   let best: Thread | undefined;
   for (const thread of threads) if (best === undefined || thread.load < best.load) best = thread;

@@ -1,6 +1,6 @@
+import { viewOf } from "../../bytes/byte-buffer.ts";
 import { PHYSICAL, STATISTICS } from "../footer.ts";
 import { Struct, thrift } from "../thrift.ts";
-import { viewOf } from "./byte-buffer.ts";
 import type { StoredField } from "./schema.ts";
 
 /** Longer bounds are cut outwards, to keep the footer small. */

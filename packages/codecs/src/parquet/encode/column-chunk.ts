@@ -1,8 +1,8 @@
 import type { Data } from "apache-arrow";
+import { ByteBuffer } from "../../bytes/byte-buffer.ts";
 import { PHYSICAL } from "../footer.ts";
 import type { Struct } from "../thrift.ts";
 import { Bounds } from "./bounds.ts";
-import { ByteBuffer } from "./byte-buffer.ts";
 import { Dictionary } from "./dictionary.ts";
 import { bitWidth, HybridEncoder, writePacked } from "./hybrid.ts";
 import { countNans, type LeafValues, leafValues, writePlain } from "./leaf-values.ts";
@@ -67,7 +67,8 @@ export class ColumnChunk {
       this.#nans += countNans(column.values, rows);
     }
     if (nulls < rows.length) this.#addValues(leafValues(leaf, column, rows), rows.length - nulls);
-    if (leaf.definition > 0) this.#definitions.write(levelsOf(rows, nulls, leaf.definition));
+    if (nulls > 0) this.#definitions.write(levelsOf(rows, leaf.definition));
+    else if (leaf.definition > 0) this.#definitions.repeat(leaf.definition, rows.length);
     if (repetitions) this.#repetitions.write(repetitions);
     this.#nulls += nulls;
     this.#entries += rows.length;
@@ -148,11 +149,11 @@ function scratch(length: number): Int32Array {
   return length <= SCRATCH.length ? SCRATCH.subarray(0, length) : new Int32Array(length);
 }
 
-function levelsOf(rows: Int32Array, nulls: number, full: number): Int32Array {
-  const levels = scratch(rows.length).fill(full);
-  for (let at = 0; nulls > 0 && at < rows.length; at++) {
+function levelsOf(rows: Int32Array, full: number): Int32Array {
+  const levels = scratch(rows.length);
+  for (let at = 0; at < rows.length; at++) {
     const row = rows[at] ?? 0;
-    if (row < 0) levels[at] = ~row;
+    levels[at] = row < 0 ? ~row : full;
   }
   return levels;
 }

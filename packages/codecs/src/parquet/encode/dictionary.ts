@@ -1,4 +1,4 @@
-import { ByteBuffer } from "./byte-buffer.ts";
+import { ByteBuffer } from "../../bytes/byte-buffer.ts";
 import type { LeafValues } from "./leaf-values.ts";
 
 /** A join or an explode repeats rows near each other. Remembering the last ones spares hashing their values again. */

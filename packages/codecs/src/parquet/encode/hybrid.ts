@@ -1,4 +1,4 @@
-import { ByteBuffer } from "./byte-buffer.ts";
+import { ByteBuffer } from "../../bytes/byte-buffer.ts";
 
 /** Bit-packed values come in groups of so many, and a shorter run is not worth its header. */
 const GROUP = 8;
@@ -26,7 +26,7 @@ export class HybridEncoder {
     return this.#out.capacity;
   }
 
-  write(values: Int32Array | Uint8Array): void {
+  write(values: Int32Array): void {
     const tail = this.#tail;
     let at = 0;
     if (this.#tailLength > 0) {
@@ -39,6 +39,14 @@ export class HybridEncoder {
     while (at < values.length) tail[this.#tailLength++] = values[at++] ?? 0;
   }
 
+  /** As `write` of `count` equal values. */
+  repeat(value: number, count: number): void {
+    const loose = Math.min(count, (GROUP - this.#tailLength) % GROUP);
+    if (loose > 0) this.write(new Int32Array(loose).fill(value));
+    if (count - loose >= GROUP) writeRun(value, count - loose, this.bits, this.#out);
+    else this.write(new Int32Array(count - loose).fill(value));
+  }
+
   /** Appends all that was written to the page, and is empty again. */
   moveTo(page: ByteBuffer): void {
     page.copy(this.#out.view, 0, this.#out.length);
@@ -49,7 +57,7 @@ export class HybridEncoder {
 }
 
 /** Writes the values from `start` on, but for those that do not fill a group. Returns where they begin. */
-function writeRuns(values: Int32Array | Uint8Array, start: number, bits: number, out: ByteBuffer): number {
+function writeRuns(values: Int32Array, start: number, bits: number, out: ByteBuffer): number {
   const count = values.length;
   let waiting = start;
   let at = start;
@@ -63,10 +71,7 @@ function writeRuns(values: Int32Array | Uint8Array, start: number, bits: number,
       writeGroups(values, waiting, at, bits, out);
     } else {
       writeGroups(values, waiting, at, bits, out);
-      let header = (end - at) * 2;
-      for (; header > 127; header >>>= 7) out.byte((header & 127) | 128);
-      out.byte(header);
-      for (let shift = 0; shift < bits; shift += 8) out.byte(value >>> shift);
+      writeRun(value, end - at, bits, out);
       at = end;
     }
     waiting = at;
@@ -75,10 +80,21 @@ function writeRuns(values: Int32Array | Uint8Array, start: number, bits: number,
   return at;
 }
 
-function writeGroups(values: Int32Array | Uint8Array, start: number, end: number, bits: number, out: ByteBuffer): void {
+function writeRun(value: number, count: number, bits: number, out: ByteBuffer): void {
+  let header = count * 2;
+  for (; header > 127; header >>>= 7) out.byte((header & 127) | 128);
+  out.byte(header);
+  for (let shift = 0; shift < bits; shift += 8) out.byte(value >>> shift);
+}
+
+function writeGroups(values: Int32Array, start: number, end: number, bits: number, out: ByteBuffer): void {
   if (start >= end) return;
-  out.byte(Math.ceil((end - start) / GROUP) * 2 + 1);
+  out.byte(groupsOf(end - start) * 2 + 1);
   writePacked(values, start, end, bits, out);
+}
+
+function groupsOf(count: number): number {
+  return (count + GROUP - 1) >>> 3;
 }
 
 /** Appends `bits` for each value, and zeros to fill the last group. */
@@ -89,7 +105,7 @@ export function writePacked(
   bits: number,
   out: ByteBuffer,
 ): void {
-  let to = out.claim(Math.ceil((end - start) / GROUP) * bits);
+  let to = out.claim(groupsOf(end - start) * bits);
   const { view } = out;
   let pending = 0;
   let filled = 0;

@@ -1,8 +1,8 @@
 import { columnReader, SluiceError } from "@sluice/core";
 import type { Data } from "apache-arrow";
+import { type ByteBuffer, viewOf } from "../../bytes/byte-buffer.ts";
 import { bitAt } from "../../columns/layout.ts";
 import { PHYSICAL } from "../footer.ts";
-import { type ByteBuffer, viewOf } from "./byte-buffer.ts";
 import type { StoredField } from "./schema.ts";
 
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;

@@ -10,7 +10,7 @@ export interface Entries {
   /** How many have no value. */
   readonly nulls: number;
   /** Absent outside lists and maps. */
-  readonly repetitions: Uint8Array | undefined;
+  readonly repetitions: Int32Array | undefined;
 }
 
 export type LeafVisitor = (column: Data, entries: Entries) => void;
@@ -84,7 +84,7 @@ function itemsOf({ definition, repetition }: StoredField, offsets: Int32Array, l
     const row = parents[at] ?? -1;
     count += row < 0 ? 1 : (offsets[row + 1] ?? 0) - (offsets[row] ?? 0) || 1;
   }
-  const [rows, repetitions] = [new Int32Array(count), new Uint8Array(count).fill(repetition + 1)];
+  const [rows, repetitions] = [new Int32Array(count), new Int32Array(count).fill(repetition + 1)];
   for (let at = 0, to = 0; at < parents.length; at++) {
     const row = parents[at] ?? -1;
     repetitions[to] = starts === undefined ? 0 : (starts[at] ?? 0);
