@@ -16,6 +16,8 @@ const OWNERS = { "nodejs-polars": "engine-polars", kafkajs: "source-kafka", "@gr
 /** Packages that do no I/O. */
 const PURE = ["sql"];
 const IO_MODULES = /^node:(fs|net|http|https|child_process|worker_threads)\b/;
+/** Arrow's index loads a third more files than a run needs, so only these packages, which are slow to start anyway, may. */
+const MAY_LOAD_ALL_OF_ARROW = ["engine-spark"];
 const IMPORT = /^(?:import|export)\b[^;"]*?\bfrom "([^"]+)"|^import "([^"]+)"|\bimport\("([^"]+)"\)/gm;
 
 /**
@@ -59,6 +61,8 @@ function* faults(folder, name) {
         }
       } else if (specifier.startsWith("node:")) {
         if (PURE.includes(name) && IO_MODULES.test(specifier)) yield `${file}: ${name} does no I/O`;
+      } else if (match[1] === "apache-arrow" && !/^\w+ type /.test(match[0]) && !MAY_LOAD_ALL_OF_ARROW.includes(name)) {
+        yield `${file}: import values from Arrow's own modules, such as apache-arrow/data`;
       } else {
         const dependency = specifier.split("/", specifier.startsWith("@") ? 2 : 1).join("/");
         // A development dependency that the source imports is bundled into the build.

@@ -1,4 +1,5 @@
 import { arrowType, buildColumn, columnReader, type DataType, parseType, Types, typeName } from "@sluice/core";
+import type { Data } from "apache-arrow";
 import { expect, test } from "vitest";
 import { Frame } from "../src/polars/frame.ts";
 import { edgeValues } from "./values.ts";
@@ -19,6 +20,14 @@ const TYPES: DataType[] = [
   parseType("struct<a:boolean,a:string,c:struct<d:map<int,binary>>>"),
 ];
 
+function expectUnsliced({ offset, length, valueOffsets, children }: Data) {
+  expect([offset, valueOffsets?.[0] ?? 0]).toEqual([0, 0]);
+  for (const child of children) {
+    expect(child.length).toBe(valueOffsets?.[length] ?? length);
+    expectUnsliced(child);
+  }
+}
+
 test.each(TYPES.map((type) => [typeName(type), type] as const))("%s survives Polars, in every slice", (_, type) => {
   const values = [...edgeValues(type), ...edgeValues(type), ...edgeValues(type)];
   const column = buildColumn(values, type);
@@ -31,13 +40,17 @@ test.each(TYPES.map((type) => [typeName(type), type] as const))("%s survives Pol
       const chosen = Frame.fromArrow([slot], [column], values.length).take(
         Int32Array.from(expected, (value, at) => (value === null && at % 2 ? -1 : start + at)),
       );
-      for (const frame of [slicedBefore, slicedAfter, chosen]) {
+      const crossed = Frame.fromArrow([slot], [column], values.length).slice(start, rows);
+      crossed.leaveArrow();
+      const joined = Frame.concat([slicedBefore.slice(0, rows >> 1), slicedAfter.slice(rows >> 1)]);
+      for (const frame of [slicedBefore, slicedAfter, chosen, crossed, joined]) {
         const [
           {
             columns: [back],
           } = { columns: [buildColumn([], type)] },
         ] = frame.toArrow([slot]);
         expect(String(back.type)).toBe(String(arrowType(type)));
+        expectUnsliced(back);
         expect(Array.from({ length: back.length }, (_, row) => columnReader(back, type)(row))).toEqual(expected);
       }
     }

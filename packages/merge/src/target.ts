@@ -11,7 +11,8 @@ import {
   sql,
   Types,
 } from "@sluice/core";
-import { Data, type RecordBatch } from "apache-arrow";
+import type { RecordBatch } from "apache-arrow";
+import { Data } from "apache-arrow/data";
 
 /** One version of a table, as files of the format's own description. Give a plain object: it is copied. */
 export interface TargetTable<File> {

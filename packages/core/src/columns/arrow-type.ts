@@ -1,4 +1,5 @@
-import * as arrow from "apache-arrow";
+import { Field } from "apache-arrow/schema";
+import * as arrow from "apache-arrow/type";
 import { type DataType, type Schema, Types } from "../types/data-type.ts";
 
 /** How a calendar interval is laid out: as a struct of these. */
@@ -48,19 +49,19 @@ export function arrowType(type: DataType): arrow.DataType {
     case "interval":
       return new arrow.Struct(arrowFields(CALENDAR_INTERVAL_FIELDS));
     case "array":
-      return new arrow.List(new arrow.Field("element", arrowType(type.element), true));
+      return new arrow.List(new Field("element", arrowType(type.element), true));
     case "map": {
       const entry = new arrow.Struct<{ key: arrow.DataType; value: arrow.DataType }>([
-        new arrow.Field("key", arrowType(type.key), false),
-        new arrow.Field("value", arrowType(type.value), true),
+        new Field("key", arrowType(type.key), false),
+        new Field("value", arrowType(type.value), true),
       ]);
-      return new arrow.Map_(new arrow.Field("entries", entry, false));
+      return new arrow.Map_(new Field("entries", entry, false));
     }
     case "struct":
       return new arrow.Struct(arrowFields(type.fields));
   }
 }
 
-export function arrowFields(schema: Schema): arrow.Field[] {
-  return schema.map((field) => new arrow.Field(field.name, arrowType(field.type), true));
+export function arrowFields(schema: Schema): Field[] {
+  return schema.map((field) => new Field(field.name, arrowType(field.type), true));
 }

@@ -1,4 +1,4 @@
-import { Data } from "apache-arrow";
+import { Data } from "apache-arrow/data";
 import { SluiceError } from "../errors/sluice-error.ts";
 import { type DataType, type Schema, typeName } from "../types/data-type.ts";
 import { isList, type Value } from "../types/value.ts";

@@ -31,7 +31,8 @@ export function readSettings<T>(
   tolerate: UnknownKeyPolicy = () => false,
 ): T {
   for (let value = settings.value; ; ) {
-    const parsed = schema.safeParse(value, { reportInput: true, error: knownKeysOf });
+    // Settings are read once, so compiling a parser for them would cost more than it saves.
+    const parsed = schema.safeParse(value, { reportInput: true, error: knownKeysOf, jitless: true });
     if (parsed.success) return parsed.data;
     const errors: SluiceError[] = [];
     for (const issue of parsed.error.issues.flatMap(likeliest)) {

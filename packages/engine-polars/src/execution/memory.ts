@@ -3,11 +3,14 @@ import { SluiceError } from "@sluice/core";
 import { collectGarbage, collectGarbageIfDue } from "../polars/garbage.ts";
 
 const MEGABYTE = 2 ** 20;
+/** Measuring reads a file, and a chunk is checked at every operator. Little can be allocated in this time. */
+const MEASURE_EVERY_MILLISECONDS = 4;
 
 /** Keeps the process from being killed for its memory: ending with an error is better. */
 export class Memory {
   /** In bytes, for the whole process. */
   readonly limit: number;
+  private measuredAt = Number.NEGATIVE_INFINITY;
 
   /** By default, the limit is a little under the machine's memory, or the cgroup's. */
   constructor(megabytes?: number) {
@@ -18,6 +21,8 @@ export class Memory {
   /** Called between chunks, and before work that needs `bytes` more at once. `work` is for the error. */
   async check(work: string, bytes = 0): Promise<void> {
     await collectGarbageIfDue();
+    if (bytes === 0 && performance.now() - this.measuredAt < MEASURE_EVERY_MILLISECONDS) return;
+    this.measuredAt = performance.now();
     if (process.memoryUsage.rss() + bytes <= this.limit) return;
     await collectGarbage();
     const needed = process.memoryUsage.rss() + bytes;

@@ -35,7 +35,7 @@ export function hostKernel(host: HostFunction, slots: readonly Slot[]): Kernel {
   });
 }
 
-export function fieldKernel(struct: string, field: string): Kernel {
+export function fieldKernel(struct: string, field: number): Kernel {
   return {
     reads: new Set([struct]),
     run: (input, name) => new Frame([[name, input.column(struct).field(field)]], input.rows),

@@ -148,7 +148,7 @@ export class Lowerer implements Operands {
     if (skippable.some((operand) => this.needsKernel(this.lower(operand)))) return undefined;
     switch (expression.kind) {
       case "field":
-        return this.field(this.lower(expression.struct), fieldName(expression.index));
+        return this.field(this.lower(expression.struct), expression.index);
       case "case":
         return expression.branches.reduceRight(
           (rest, branch) =>
@@ -186,10 +186,10 @@ export class Lowerer implements Operands {
   }
 
   /** A column's field is taken beside Polars, so that the struct's other fields are not copied. */
-  private field(value: Expr, name: string): Expr {
+  private field(value: Expr, index: number): Expr {
     const parent = plainColumn(value);
-    if (parent === undefined) return struct.field(value, name);
-    return this.temporary(() => fieldKernel(parent, name), this.needsKernel(value));
+    if (parent === undefined) return struct.field(value, fieldName(index));
+    return this.temporary(() => fieldKernel(parent, index), this.needsKernel(value));
   }
 
   private slot(value: Expr, { type }: Expression): Slot {

@@ -52,7 +52,7 @@ export class Program {
   async run(input: Frame): Promise<Frame> {
     let frame = input;
     for (const { names, expressions, kernels } of this.stages) {
-      const columns = [await frame.compute(expressions, names)];
+      const columns = [await frame.computeRowWise(expressions, names)];
       for (const { name, kernel } of kernels) columns.push(await kernel.run(frame, name));
       frame = frame.beside(...columns);
     }

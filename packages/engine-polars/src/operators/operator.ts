@@ -1,5 +1,6 @@
 import type { Join, Plan } from "@sluice/sql";
 import { Frame } from "../polars/frame.ts";
+import { MOST_JOINED_IN_ARROW } from "../polars/source.ts";
 import type { Slot } from "../polars/storage-type.ts";
 
 /**
@@ -28,8 +29,13 @@ export async function gather(
 ): Promise<Frame> {
   const names = slots.map((slot) => slot.name);
   const held: Frame[] = [];
+  let bytes = 0;
   for await (const frame of frames) {
-    held.push(frame.only(names).retained());
+    const chunk = frame.only(names).retained();
+    held.push(chunk);
+    bytes += chunk.bytes;
+    // Crossing takes memory, so a large input does it here, a chunk at a time and under guard.
+    if (bytes > MOST_JOINED_IN_ARROW) chunk.leaveArrow();
     await scope.checkpoint(work);
   }
   // Joining the chunks copies up to 16 bytes a value, and the operator's indices take about as much as two columns.

@@ -3,7 +3,9 @@ import { isAbsolute } from "node:path";
 import type { ParquetFile } from "@sluice/codecs/parquet";
 import { sameType } from "@sluice/core";
 import type { Attribute, Scan } from "@sluice/sql";
-import * as arrow from "apache-arrow";
+import type { Field } from "apache-arrow";
+import { DateUnit, TimeUnit } from "apache-arrow/enum";
+import { DataType } from "apache-arrow/type";
 import { nameOf } from "../lower/columns.ts";
 import { alias, cast, col, physical } from "../polars/dsl.ts";
 import { CHUNK_ROWS, Frame } from "../polars/frame.ts";
@@ -41,7 +43,8 @@ export async function parquetRanges({ relation, output, filter }: Scan): Promise
     const ranges: Range[] = [];
     for (const path of source.paths) {
       const file = await ParquetFile.open(storageFor(path), path);
-      if (!readsAlike(file, output) || file.rowGroups.some((group) => group.bytes > 4 * RANGE_BYTES)) return undefined;
+      if (!(await readsAlike(file, output)) || file.rowGroups.some((group) => group.bytes > 4 * RANGE_BYTES))
+        return undefined;
       ranges.push(...rangesOf(path, file));
     }
     return ranges;
@@ -60,8 +63,8 @@ export async function* readParquet({ output }: Scan, ranges: readonly Range[]): 
   for (const { path, offset, rows } of ranges) yield Frame.fromParquet(path, offset, rows, columns);
 }
 
-function readsAlike(file: ParquetFile, columns: readonly Attribute[]): boolean {
-  const hints = arrowHints(file);
+async function readsAlike(file: ParquetFile, columns: readonly Attribute[]): Promise<boolean> {
+  const hints = await arrowHints(file);
   return (
     file.plain &&
     columns.every(({ name, type }) => {
@@ -75,18 +78,18 @@ function readsAlike(file: ParquetFile, columns: readonly Attribute[]): boolean {
 }
 
 /** The Arrow types that the file's writer noted, which Polars follows and Spark ignores. */
-function arrowHints({ metadata }: ParquetFile): readonly arrow.Field[] {
+async function arrowHints({ metadata }: ParquetFile): Promise<readonly Field[]> {
+  const { RecordBatchReader } = await import("apache-arrow/ipc/reader");
   const encoded = metadata["ARROW:schema"];
-  return encoded === undefined ? [] : arrow.RecordBatchReader.from(Buffer.from(encoded, "base64")).open().schema.fields;
+  return encoded === undefined ? [] : RecordBatchReader.from(Buffer.from(encoded, "base64")).open().schema.fields;
 }
 
-function changesValues({ type, metadata }: arrow.Field): boolean {
-  const { DataType } = arrow;
+function changesValues({ type, metadata }: Field): boolean {
   if (metadata.has("ARROW:extension:name") || DataType.isDuration(type)) return true;
   if (DataType.isDictionary(type)) return !DataType.isUtf8(type.dictionary) && !DataType.isLargeUtf8(type.dictionary);
-  if (DataType.isTimestamp(type)) return type.unit !== arrow.TimeUnit.MICROSECOND;
+  if (DataType.isTimestamp(type)) return type.unit !== TimeUnit.MICROSECOND;
   if (DataType.isDecimal(type)) return type.bitWidth !== 128;
-  return DataType.isDate(type) && type.unit !== arrow.DateUnit.DAY;
+  return DataType.isDate(type) && type.unit !== DateUnit.DAY;
 }
 
 function* rangesOf(path: string, file: ParquetFile): Generator<Range> {

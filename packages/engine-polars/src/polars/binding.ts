@@ -66,7 +66,17 @@ let loaded: Binding | undefined;
 
 /** Loads Polars on first use, so that checking a pipeline never pays for it. */
 export function polars(): Binding {
-  const binding: Binding = loaded ?? createRequire(import.meta.url)("nodejs-polars/bin/native-polars.js");
-  loaded = binding;
-  return binding;
+  loaded ??= load();
+  return loaded;
+}
+
+/** Polars' own loader has Node write a whole diagnostic report to learn which libc this is, so glibc is tried first. */
+function load(): Binding {
+  const loader = createRequire(import.meta.url).resolve("nodejs-polars/bin/native-polars.js");
+  const require = createRequire(loader);
+  try {
+    return require(`nodejs-polars-${process.platform}-${process.arch}-gnu`);
+  } catch {
+    return require(loader);
+  }
 }

@@ -1,14 +1,8 @@
-import { SluiceError } from "@sluice/core";
-import { type NativeSeries, polars } from "./binding.ts";
-import { collectNow, native, nativeFrame } from "./collect.ts";
-import { alias, cast, coalesce, col, type Expr, integer, list, struct } from "./dsl.ts";
-import { noteAllocation } from "./garbage.ts";
-import { compose, type Stretch, shifted, stretchOf } from "./row-numbers.ts";
+import { compose, itemRows, type Stretch, shifted, stretchOf } from "./row-numbers.ts";
+import { Source } from "./source.ts";
 
-const VALUE = col("v");
-const AS_INDEX = cast(VALUE, "UInt32");
-const LENGTHS = coalesce(cast(list.length(VALUE), "Int32"), integer(-1, "Int32"));
-const ITEMS = list.explode(VALUE, false);
+/** How many times its rows a column's stretch may be. Longer ones pay only where they need not cross from Polars. */
+const STRETCH = { inPolars: 1, inArrow: 4 };
 
 /** A column of lists, taken apart. */
 export interface Lists {
@@ -16,36 +10,6 @@ export interface Lists {
   readonly lengths: Int32Array;
   /** The items of the rows from `start` up to `end`. With `outer`, a null or empty list gives one null. */
   items(start: number, end: number, outer: boolean): Column;
-}
-
-/** Values in Polars' memory, which several columns may show. */
-class Source {
-  readonly series: NativeSeries;
-  readonly length: number;
-  private size: number | undefined;
-  private parts: { lengths: Int32Array; starts: Int32Array; items: Source } | undefined;
-
-  constructor(series: NativeSeries) {
-    this.series = series;
-    this.length = series.len();
-  }
-
-  /** An estimate, which counts a string in every row that shares it. */
-  get bytes(): number {
-    this.size ??= this.series.estimatedSize();
-    return this.size;
-  }
-
-  get lists(): NonNullable<Source["parts"]> {
-    if (this.parts) return this.parts;
-    const lengths = integersOf(evaluate(this.series, LENGTHS));
-    const starts = new Int32Array(lengths.length);
-    for (let row = 1; row < starts.length; row++) {
-      starts[row] = (starts[row - 1] ?? 0) + Math.max(lengths[row - 1] ?? 0, 0);
-    }
-    this.parts = { lengths, starts, items: new Source(evaluate(this.series, ITEMS)) };
-    return this.parts;
-  }
 }
 
 /**
@@ -57,16 +21,12 @@ export class Column {
   private source: Source;
   /** The source's row for each of this column's, or -1 for null. Absent when they are the same. */
   private rows: Int32Array | undefined;
+  /** The chosen rows, once copied. If they repeat the source's, that is kept too, so that a sink sees the repeats. */
+  private copy: Source | undefined;
 
-  private constructor(source: Source, rows?: Int32Array) {
+  constructor(source: Source, rows?: Int32Array) {
     this.source = source;
     this.rows = rows;
-  }
-
-  static of(series: NativeSeries): Column {
-    const source = new Source(series);
-    noteAllocation(source.bytes);
-    return new Column(source);
   }
 
   /** The same rows of each column. Columns that were chosen together stay so, and are later copied together. */
@@ -81,10 +41,12 @@ export class Column {
 
   static slice(columns: readonly Column[], start: number, length: number): Column[] {
     const sliced = new Map<Int32Array, Int32Array>();
-    return columns.map(({ source, rows }) => {
-      if (rows === undefined) return new Column(new Source(source.series.slice(start, length)));
+    return columns.map(({ source, rows, copy }) => {
+      if (rows === undefined) return new Column(source.slice(start, length));
       sliced.set(rows, sliced.get(rows) ?? rows.subarray(start, start + length));
-      return new Column(source, sliced.get(rows));
+      const part = new Column(source, sliced.get(rows));
+      part.copy = copy?.slice(start, length);
+      return part;
     });
   }
 
@@ -96,7 +58,7 @@ export class Column {
       parts.every((part) => part.rows) && totalLength(sourcesOf(parts)) * 2 <= totalLength(parts);
     Column.settle(columns.filter((parts) => !repeats(parts)).flat());
     return columns.map((parts) => {
-      if (!repeats(parts)) return Column.of(stacked(parts.map((part) => part.series)));
+      if (!repeats(parts)) return new Column(Source.concat(parts.map((part) => part.values)));
       const places = new Map<Source, number>();
       let end = 0;
       for (const source of sourcesOf(parts)) {
@@ -114,42 +76,73 @@ export class Column {
           starts,
         );
       joined.push({ parts, starts, rows });
-      return new Column(Column.of(stacked([...places.keys()].map((source) => source.series))).source, rows);
+      return new Column(Source.concat([...places.keys()]), rows);
     });
   }
 
-  /** Each column as the stretch of its source that it shows, with indices into that, if the stretch is the shorter. */
+  /** Each column as the stretch of its source that it shows, with indices into that, unless the stretch is too long. */
   static indexed(columns: readonly Column[]): { readonly column: Column; readonly indices?: Int32Array }[] {
     const stretches = new Map<Int32Array, Stretch | undefined>();
     return columns.map((column) => {
       const { source, rows } = column;
-      if (rows && !stretches.has(rows)) stretches.set(rows, stretchOf(rows));
-      const stretch = rows && stretches.get(rows);
-      if (stretch === undefined) return { column };
-      const { start, length, indices } = stretch;
-      return { column: new Column(new Source(source.series.slice(start, length))), indices };
+      if (rows === undefined) return { column };
+      if (!stretches.has(rows)) stretches.set(rows, stretchOf(rows, rows.length * STRETCH.inArrow));
+      const stretch = stretches.get(rows);
+      if (stretch === undefined || (!source.isInArrow && stretch.length > rows.length * STRETCH.inPolars)) {
+        return { column };
+      }
+      return { column: new Column(source.slice(stretch.start, stretch.length)), indices: stretch.indices };
     });
+  }
+
+  /** The row numbers by which all these columns repeat the values of much shorter sources, if they do, with no null. */
+  static repeats(columns: readonly Column[]): Int32Array | undefined {
+    const [first] = columns;
+    if (first?.rows === undefined || first.source.length * 2 > first.rows.length) return undefined;
+    const { rows, source } = first;
+    const together = columns.every((column) => column.rows === rows && column.source.length === source.length);
+    return together && !rows.includes(-1) ? rows : undefined;
   }
 
   /** Copies the chosen rows of each column, if that has not been done. */
   static settle(columns: Iterable<Column>): void {
     const groups = new Map<Int32Array, Set<Column>>();
     for (const column of columns) {
-      if (column.rows) groups.set(column.rows, (groups.get(column.rows) ?? new Set<Column>()).add(column));
+      const { rows, copy } = column;
+      if (rows && !copy) groups.set(rows, (groups.get(rows) ?? new Set<Column>()).add(column));
     }
-    for (const [rows, group] of groups) {
-      const indices = indicesOf(rows);
-      for (const column of group) {
-        column.source = new Source(column.source.series.takeWithSeries(indices));
-        column.rows = undefined;
-        noteAllocation(rows.length * 16);
+    for (const [rows, [...group]] of groups) {
+      const copies = Source.take(
+        group.map((column) => column.source),
+        rows,
+      );
+      for (const [at, column] of group.entries()) {
+        column.copy = copies[at];
+        if (column.source.length * 2 > rows.length) column.forgetChoice();
       }
     }
   }
 
-  get series(): NativeSeries {
+  /** Makes the columns fit to be kept for long: they no longer hold on to many values that they do not show. */
+  static trim(columns: readonly Column[]): void {
+    const sparse = columns.filter(({ rows, source }) => rows && source.length > 2 * rows.length);
+    Column.settle(sparse);
+    for (const column of sparse) column.forgetChoice();
+    for (const column of columns) {
+      column.copy = undefined;
+      column.source.trim();
+    }
+  }
+
+  /** Exactly its rows. */
+  get values(): Source {
     Column.settle([this]);
-    return this.source.series;
+    return this.copy ?? this.source;
+  }
+
+  /** Each value of its source, once. */
+  get unchosen(): Column {
+    return new Column(this.source);
   }
 
   get length(): number {
@@ -157,22 +150,22 @@ export class Column {
   }
 
   get isSettled(): boolean {
-    return this.rows === undefined;
-  }
-
-  /** Whether it keeps far more rows in memory than it shows. */
-  get isSparse(): boolean {
-    return this.rows !== undefined && this.source.length > 2 * this.rows.length;
+    return this.rows === undefined || this.copy !== undefined;
   }
 
   /** What it keeps in memory. */
   get bytes(): number {
-    return this.source.bytes + (this.rows?.byteLength ?? 0);
+    return this.source.bytes + (this.rows?.byteLength ?? 0) + (this.copy?.bytes ?? 0);
+  }
+
+  leaveArrow(): void {
+    this.source.leaveArrow();
   }
 
   /** A struct's field, without a copy. */
-  field(name: string): Column {
-    return new Column(new Source(evaluate(this.source.series, struct.field(VALUE, name))), this.rows);
+  field(index: number): Column {
+    const { source, rows: present } = this.source.field(index);
+    return new Column(source, present && this.rows ? compose(present, this.rows) : (present ?? this.rows));
   }
 
   lists(): Lists {
@@ -180,24 +173,20 @@ export class Column {
     const { starts, items, lengths: all } = source.lists;
     const lengths = rows ? compose(all, rows) : all;
     const itemsOf = (start: number, end: number, outer: boolean): Column => {
-      let [count, added] = [0, 0];
-      for (let row = start; row < end; row++) {
-        const length = lengths[row] ?? 0;
-        if (length > 0) count += length;
-        else if (outer) added++;
-      }
-      if (rows === undefined && added === 0)
-        return new Column(new Source(items.series.slice(starts[start] ?? 0, count)));
-      const chosen = new Int32Array(count + added);
-      for (let row = start, at = 0; row < end; row++) {
-        const length = lengths[row] ?? 0;
-        if (length <= 0 && outer) chosen[at++] = -1;
-        const first = length > 0 ? (starts[rows?.[row] ?? row] ?? 0) : 0;
-        for (let index = 0; index < length; index++) chosen[at++] = first + index;
-      }
-      return new Column(items, chosen);
+      const shown = lengths.subarray(start, end);
+      const [count, without] = tally(shown);
+      const added = outer ? without : 0;
+      if (rows === undefined && added === 0) return new Column(items.slice(starts[start] ?? 0, count));
+      const firsts = rows ? compose(starts, rows.subarray(start, end)) : starts.subarray(start, end);
+      return new Column(items, itemRows(firsts, shown, count + added, outer));
     };
     return { lengths, items: itemsOf };
+  }
+
+  private forgetChoice(): void {
+    this.source = this.values;
+    this.rows = undefined;
+    this.copy = undefined;
   }
 }
 
@@ -205,30 +194,14 @@ function totalLength(parts: readonly { readonly length: number }[]): number {
   return parts.reduce((sum, part) => sum + part.length, 0);
 }
 
-function stacked(parts: readonly NativeSeries[]): NativeSeries {
-  const [all, ...rest] = parts.map((series) => nativeFrame([["v", series]]));
-  if (all === undefined) throw new SluiceError("internal", "a column has no parts");
-  for (const part of rest) all.vstackMut(part);
-  return all.rechunk().column("v");
-}
-
-function indicesOf(rows: Int32Array): NativeSeries {
-  const { JsSeries } = polars();
-  if (rows.includes(-1)) return evaluate(JsSeries.newInt32Array("", rows), AS_INDEX);
-  return JsSeries.newUint32Array("", new Uint32Array(rows.buffer, rows.byteOffset, rows.length));
-}
-
-function evaluate(series: NativeSeries, value: Expr): NativeSeries {
-  return collectNow(
-    nativeFrame([["v", series]])
-      .lazy()
-      .select([native(alias(value, "v"))]),
-  ).column("v");
-}
-
-/** The values of a column of Int32 that has no nulls. */
-export function integersOf(series: NativeSeries): Int32Array {
-  const values = series.toTypedArray();
-  if (values instanceof Int32Array) return values;
-  throw new SluiceError("internal", "a column does not hold 32-bit integers");
+/** How many items lists of these lengths have, and how many of the lists have none. */
+function tally(lengths: Int32Array): [items: number, without: number] {
+  let items = 0;
+  let without = 0;
+  for (let row = 0; row < lengths.length; row++) {
+    const length = lengths[row] ?? 0;
+    items += Math.max(length, 0);
+    without += length > 0 ? 0 : 1;
+  }
+  return [items, without];
 }

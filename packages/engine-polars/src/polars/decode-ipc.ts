@@ -1,13 +1,15 @@
 import { arrowType, type DataType, SluiceError, Types, typeName } from "@sluice/core";
-import * as arrow from "apache-arrow";
+import { Data } from "apache-arrow/data";
+import { Precision } from "apache-arrow/enum";
 import { Message, type RecordBatch } from "apache-arrow/ipc/metadata/message";
+import * as arrow from "apache-arrow/type";
 import { childTypes, storageType, widthOf } from "./storage-type.ts";
 
 /**
  * The only column of a one-batch IPC stream that Polars wrote, in core's layout. Values stay where they are; only offsets
  * are copied, from 64 bits to 32.
  */
-export function decodeIpc(parts: readonly Uint8Array[], type: DataType): arrow.Data {
+export function decodeIpc(parts: readonly Uint8Array[], type: DataType): Data {
   const read = partReader(parts);
   const message = (): Message => Message.decode(read(Buffer.from(read(8)).readInt32LE(4)));
   const [schema, batch] = [message(), message()];
@@ -36,7 +38,7 @@ function partReader(parts: readonly Uint8Array[]): (size: number) => Uint8Array 
 /** Our name for a type that Polars wrote. */
 function writtenName(type: arrow.DataType | undefined): string {
   if (arrow.DataType.isInt(type)) return `${type.isSigned ? "" : "U"}Int${type.bitWidth}`;
-  if (arrow.DataType.isFloat(type)) return type.precision === arrow.Precision.DOUBLE ? "Float64" : "Float32";
+  if (arrow.DataType.isFloat(type)) return type.precision === Precision.DOUBLE ? "Float64" : "Float32";
   if (arrow.DataType.isBool(type)) return "Boolean";
   if (arrow.DataType.isLargeUtf8(type)) return "String";
   if (arrow.DataType.isLargeBinary(type)) return "Binary";
@@ -56,7 +58,7 @@ class Body {
     this.bytes = byteOffset % 8 === 0 ? new Uint8Array(buffer, byteOffset, length) : new Uint8Array(bytes);
   }
 
-  column(type: DataType, target: arrow.DataType, written: arrow.DataType | undefined): arrow.Data {
+  column(type: DataType, target: arrow.DataType, written: arrow.DataType | undefined): Data {
     const stored = storageType(type);
     // Reading buffers under the wrong type would give wrong values without a sign of it.
     if (writtenName(written) !== (typeof stored === "string" ? stored : Object.keys(stored)[0])) {
@@ -64,16 +66,16 @@ class Body {
     }
     const { length = 0, nullCount = 0 } = this.batch.nodes[this.nextNode++] ?? {};
     const validity = this.buffer();
-    const make = (offsets?: Int32Array, values?: ArrayBufferView, children?: arrow.Data[]): arrow.Data =>
-      new arrow.Data(target, 0, length, nullCount, [offsets, values, validity], children);
-    const children = (): arrow.Data[] =>
+    const make = (offsets?: Int32Array, values?: ArrayBufferView, children?: Data[]): Data =>
+      new Data(target, 0, length, nullCount, [offsets, values, validity], children);
+    const children = (): Data[] =>
       childTypes(type).map((child, at) =>
         this.column(child, target.children[at]?.type ?? arrowType(Types.void), written?.children[at]?.type),
       );
     switch (type.kind) {
       case "void":
         this.buffer();
-        return new arrow.Data(target, 0, length, length);
+        return new Data(target, 0, length, length);
       case "boolean":
         return make(undefined, this.buffer());
       case "string":

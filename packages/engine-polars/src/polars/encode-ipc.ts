@@ -1,7 +1,10 @@
-import { childOf, type DataType } from "@sluice/core";
-import * as arrow from "apache-arrow";
+import type { DataType } from "@sluice/core";
+import type { Data } from "apache-arrow";
 import { BufferRegion, FieldNode, Message, RecordBatch } from "apache-arrow/ipc/metadata/message";
+import { Field, Schema } from "apache-arrow/schema";
+import * as arrow from "apache-arrow/type";
 import type { PolarsType } from "./dsl.ts";
+import { bytesOf, Span } from "./span.ts";
 import { childTypes, type Slot, storageType, widthOf } from "./storage-type.ts";
 
 const NO_BYTES = new Uint8Array(0);
@@ -11,13 +14,13 @@ const END_OF_STREAM = Uint8Array.of(255, 255, 255, 255, 0, 0, 0, 0);
  * Columns in core's layout as an Arrow IPC stream of their storage types. Each buffer is copied once, and of a sliced
  * column only the rows that it shows.
  */
-export function encodeIpc(slots: readonly Slot[], columns: readonly arrow.Data[], rows: number): Buffer {
+export function encodeIpc(slots: readonly Slot[], columns: readonly Data[], rows: number): Buffer {
   const body = new Body();
   columns.forEach((column, at) => {
     const slot = slots[at];
-    if (slot) body.column(column, slot.type, 0, rows);
+    if (slot) body.column(new Span(column, slot.type, 0, rows).toData(), slot.type);
   });
-  const schema = new arrow.Schema(slots.map(({ name, type }) => field(name, storageType(type))));
+  const schema = new Schema(slots.map(({ name, type }) => field(name, storageType(type))));
   const batch = new RecordBatch(rows, body.nodes, body.regions, null);
   const messages = [...framed(Message.from(schema)), ...framed(Message.from(batch, body.size))];
   return Buffer.concat([...messages, ...body.parts, END_OF_STREAM]);
@@ -33,8 +36,8 @@ function framed(message: Message): Uint8Array[] {
   return [new Uint8Array(Int32Array.of(-1, bytes.length + pad.length).buffer), bytes, pad];
 }
 
-function field(name: string, type: PolarsType): arrow.Field {
-  return new arrow.Field(name, ipcType(type), true);
+function field(name: string, type: PolarsType): Field {
+  return new Field(name, ipcType(type), true);
 }
 
 function ipcType(type: PolarsType): arrow.DataType {
@@ -65,34 +68,21 @@ class Body {
   readonly parts: Uint8Array[] = [];
   size = 0;
 
-  /** Adds `rows` values, from the one at `start`. */
-  column(data: arrow.Data, type: DataType, start: number, rows: number): void {
-    const nulls = data.nullCount > 0 && rows > 0 && type.kind !== "void";
-    const validity = nulls ? bits(data.nullBitmap, data.offset + start, rows) : NO_BYTES;
-    const stored = storageType(type);
+  /** `data` is as `Span.toData` gives it. */
+  column(data: Data, type: DataType): void {
+    const rows = data.length;
     if (type.kind === "void") {
       const zeros = new Uint8Array((rows + 7) >> 3);
       this.nodes.push(new FieldNode(rows, rows));
       this.add(zeros, zeros);
       return;
     }
-    this.nodes.push(new FieldNode(rows, nulls ? rows - countBits(validity, rows) : 0));
-    this.add(validity);
-    const width = widthOf(stored);
-    if (width !== undefined) this.add(bytesOf(data.values).subarray(start * width, (start + rows) * width));
-    else if (stored === "Boolean") this.add(bits(data.values, data.offset + start, rows));
-    else if (type.kind === "struct" || type.kind === "interval") {
-      for (const [at, child] of childTypes(type).entries()) {
-        this.column(child.kind === "void" ? data : childOf(data, at), child, start, rows);
-      }
-    } else {
-      const offsets: Int32Array = rows === 0 ? Int32Array.of(0) : data.valueOffsets.subarray(start, start + rows + 1);
-      const [first = 0, last = 0] = [offsets[0], offsets[rows]];
-      this.add(bytesOf(first === 0 ? offsets : offsets.map((offset) => offset - first)));
-      const [item] = childTypes(type);
-      if (item) this.column(childOf(data, 0), item, first, last - first);
-      else this.add(bytesOf(data.values).subarray(first, last));
-    }
+    this.nodes.push(new FieldNode(rows, data.nullCount));
+    this.add(data.nullCount > 0 ? data.nullBitmap : NO_BYTES);
+    if (data.valueOffsets) this.add(bytesOf(data.valueOffsets));
+    if (data.values) this.add(bytesOf(data.values));
+    // An empty struct is stored with a void field, which Arrow's lacks.
+    for (const [at, child] of childTypes(type).entries()) this.column(data.children[at] ?? data, child);
   }
 
   private add(...buffers: readonly Uint8Array[]): void {
@@ -103,22 +93,4 @@ class Body {
       this.size += buffer.length + pad.length;
     }
   }
-}
-
-function bytesOf(view: ArrayBufferView | undefined): Uint8Array {
-  return view ? new Uint8Array(view.buffer, view.byteOffset, view.byteLength) : NO_BYTES;
-}
-
-/** `count` bits from the one at `start`, moved to the front. */
-function bits(bitmap: Uint8Array | undefined, start: number, count: number): Uint8Array {
-  const source = bytesOf(bitmap).subarray(start >> 3);
-  const [size, shift] = [(count + 7) >> 3, start & 7];
-  if (shift === 0 && source.length >= size) return source.subarray(0, size);
-  const moved = new Uint8Array(size);
-  for (let at = 0; at < size; at++) moved[at] = ((source[at] ?? 0) | ((source[at + 1] ?? 0) << 8)) >> shift;
-  return moved;
-}
-
-function countBits(bitmap: Uint8Array, count: number): number {
-  return arrow.util.popcnt_bit_range(bitmap, 0, count);
 }

@@ -1,19 +1,19 @@
-import { buildColumn, columnReader, type IndexedBatch, messageOf, SluiceError, Types, type Value } from "@sluice/core";
+import { buildColumn, columnReader, type IndexedBatch, SluiceError, Types, type Value } from "@sluice/core";
 import type { Data } from "apache-arrow";
 import { type NativeFrame, type NativeLazyFrame, polars } from "./binding.ts";
 import { collect, collectNow, native, nativeFrame } from "./collect.ts";
-import { Column, integersOf } from "./column.ts";
+import { Column } from "./column.ts";
 import { alias, cast, coalesce, col, type Expr, integer, rowsWhere } from "./dsl.ts";
-import { encodeIpc } from "./encode-ipc.ts";
+import { integersOf, Source, toIpc } from "./source.ts";
 import type { Slot } from "./storage-type.ts";
-import { crossings, PIECE_BYTES, toIpc } from "./to-arrow.ts";
+import { crossings, PIECE_BYTES } from "./to-arrow.ts";
 
 /** How many rows an operator makes at a time. */
 export const CHUNK_ROWS = 1 << 17;
 
 type Named = readonly [name: string, column: Column];
 
-/** Immutable rows in Polars' memory. Unlike Polars' own frames, one with no columns still has a number of rows. */
+/** Immutable rows. Unlike Polars' own frames, one with no columns still has a number of rows. */
 export class Frame {
   readonly rows: number;
   private readonly columns: ReadonlyMap<string, Column>;
@@ -25,7 +25,7 @@ export class Frame {
 
   private static of(data: NativeFrame): Frame {
     return new Frame(
-      data.getColumns().map((series) => [series.name, Column.of(series)]),
+      data.getColumns().map((series) => [series.name, new Column(Source.ofSeries(series))]),
       data.height,
     );
   }
@@ -35,19 +35,15 @@ export class Frame {
   }
 
   static fromIpc(stream: Buffer): Frame {
-    try {
-      return Frame.of(polars().readIpcStream(stream, {}));
-    } catch (cause) {
-      if (!/utf-?8/i.test(messageOf(cause))) throw cause;
-      throw new SluiceError("data", "a string holds bytes that are not UTF-8", {
-        remedy: "Read the column as binary, or run the pipeline with --engine spark.",
-        cause,
-      });
-    }
+    return Frame.of(polars().readIpcStream(stream, {}));
   }
 
   static fromArrow(slots: readonly Slot[], columns: readonly Data[], rows: number): Frame {
-    return slots.length === 0 ? Frame.withoutColumns(rows) : Frame.fromIpc(encodeIpc(slots, columns, rows));
+    const named = columns.flatMap((column, at): Named[] => {
+      const slot = slots[at];
+      return slot ? [[slot.name, new Column(Source.ofArrow(column, slot.type, rows))]] : [];
+    });
+    return new Frame(named, rows);
   }
 
   static fromValues(slot: Slot, values: readonly Value[]): Frame {
@@ -58,7 +54,7 @@ export class Frame {
     const { JsSeries } = polars();
     const series =
       values instanceof Int32Array ? JsSeries.newInt32Array(name, values) : JsSeries.newFloat64Array(name, values);
-    return new Frame([[name, Column.of(series)]], values.length);
+    return new Frame([[name, new Column(Source.ofSeries(series))]], values.length);
   }
 
   static nulls(slots: readonly Slot[], rows: number): Frame {
@@ -133,8 +129,12 @@ export class Frame {
 
   /** The frame, fit to be kept for long: it no longer holds on to many rows that it does not show. */
   retained(): Frame {
-    Column.settle([...this.columns.values()].filter((column) => column.isSparse));
+    Column.trim([...this.columns.values()]);
     return this;
+  }
+
+  leaveArrow(): void {
+    for (const column of this.columns.values()) column.leaveArrow();
   }
 
   /** New columns of a value for each row. Each expression has an alias, and constants are repeated. */
@@ -142,6 +142,24 @@ export class Frame {
     if (columns.length === 0) return Frame.withoutColumns(this.rows);
     const plan = this.lazy(columns).withColumns(columns.map(native));
     return Frame.of((await collect(plan, this.rows)).select(names));
+  }
+
+  /**
+   * As `compute`, for expressions that look at one row at a time and never fail. Where an explode or a join repeats the
+   * values that one reads, it is computed once for each of them.
+   */
+  async computeRowWise(columns: readonly Expr[], names: readonly string[]): Promise<Frame> {
+    const repeats = columns.map((value) => Column.repeats([...value.columns].map((name) => this.column(name))));
+    const computed: Named[] = [];
+    for (const rows of new Set(repeats)) {
+      const alike = (_: unknown, at: number): boolean => repeats[at] === rows;
+      const values = columns.filter(alike);
+      const read = rows && namesRead(values).map((name): Named => [name, this.column(name).unchosen]);
+      const input = read ? new Frame(read, read[0]?.[1].length ?? 0) : this;
+      const results = await input.compute(values, names.filter(alike));
+      for (const [name, result] of results.columns) computed.push([name, new Column(result.values, rows)]);
+    }
+    return new Frame(computed, this.rows);
   }
 
   /** Columns whose length the expressions decide: aggregates, say. */
@@ -169,12 +187,12 @@ export class Frame {
 
   /** A column of Int32 that has no nulls. */
   int32(name: string): Int32Array {
-    return integersOf(this.column(name).series);
+    return integersOf(this.column(name).values.series);
   }
 
   /** A column of Float64 that has no nulls. */
   float64(name: string): Float64Array {
-    const values = this.column(name).series.toTypedArray();
+    const values = this.column(name).values.series.toTypedArray();
     if (values instanceof Float64Array) return values;
     throw new SluiceError("internal", `the column ${name} does not hold doubles`);
   }
@@ -182,8 +200,8 @@ export class Frame {
   /** The frame as Arrow IPC streams of a bounded size, each in several parts. */
   *toIpc(): Generator<Buffer[]> {
     Column.settle(this.columns.values());
-    const parts = this.split(this.bytes);
-    if (parts === undefined) yield toIpc(this.columns);
+    const parts = this.split([...this.columns.values()].reduce((sum, column) => sum + column.values.bytes, 0));
+    if (parts === undefined) yield toIpc(this.toNative(this.names));
     for (const part of parts ?? []) yield* part.toIpc();
   }
 
@@ -242,13 +260,17 @@ export class Frame {
 
   private toNative(names: readonly string[]): NativeFrame {
     Column.settle(names.map((name) => this.column(name)));
-    return nativeFrame(names.map((name) => [name, this.column(name).series]));
+    return nativeFrame(names.map((name) => [name, this.column(name).values.series]));
   }
 
   /** The columns that the expressions read. Polars needs some column to know the number of rows. */
   private lazy(expressions: readonly Expr[]): NativeLazyFrame {
-    const names = [...new Set(expressions.flatMap((expression) => [...expression.columns]))];
+    const names = namesRead(expressions);
     if (names.length > 0) return this.toNative(names).lazy();
     return Frame.fromNumbers("_", new Int32Array(this.rows)).toNative(["_"]).lazy();
   }
+}
+
+function namesRead(expressions: readonly Expr[]): string[] {
+  return [...new Set(expressions.flatMap((expression) => [...expression.columns]))];
 }

@@ -1,21 +1,10 @@
 import { arrowType, buildColumn, type DataType, Types } from "@sluice/core";
-import { Data } from "apache-arrow";
-import { nativeFrame } from "./collect.ts";
+import { Data } from "apache-arrow/data";
 import { Column } from "./column.ts";
-import { decodeIpc } from "./decode-ipc.ts";
-import { noteAllocation } from "./garbage.ts";
 import { childTypes } from "./storage-type.ts";
 
 /** The most that crosses to Arrow in one piece, unless one row is larger. */
 export const PIECE_BYTES = 32 * 2 ** 20;
-
-export function toIpc(columns: Iterable<readonly [name: string, column: Column]>): Buffer[] {
-  const parts: Buffer[] = [];
-  const frame = nativeFrame(Array.from(columns, ([name, column]) => [name, column.series] as const));
-  frame.rechunk().writeIpcStream({ write: (part) => void parts.push(part) }, "uncompressed");
-  noteAllocation(parts.reduce((sum, part) => sum + part.length, 0));
-  return parts;
-}
 
 /** A column that is about to cross to Arrow. */
 export interface Crossing {
@@ -30,7 +19,8 @@ export function crossings(columns: readonly { readonly column: Column; readonly 
   return columns.map(({ column, type }) => {
     if (column.length === 0) return { bytes: 0, data: () => buildColumn([], type) };
     if (!column.isSettled) return listCrossing(column, type);
-    return { bytes: column.bytes, data: () => decodeIpc(toIpc([["v", column]]), type) };
+    const { values } = column;
+    return { bytes: values.bytes, data: () => values.toArrow(type) };
   });
 }
 

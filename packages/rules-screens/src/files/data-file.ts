@@ -10,7 +10,8 @@ import {
   SluiceError,
   Types,
 } from "@sluice/core";
-import { Data, type RecordBatch } from "apache-arrow";
+import type { RecordBatch } from "apache-arrow";
+import { Data } from "apache-arrow/data";
 import { openTable } from "./open-table.ts";
 import type { ReadOptions } from "./read-options.ts";
 import { type SpoiledColumn, SpoiledNumbers } from "./spoiled-numbers.ts";

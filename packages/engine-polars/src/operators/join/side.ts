@@ -69,17 +69,15 @@ export class Side {
 
 /** Odd, and so never `NO_KEY`, unless a key that must not be null is. Without keys it is the same for every row. */
 function hashOf(join: Join, side: "left" | "right", lowerer: Lowerer): pl.Expr {
-  const values = join.keys.map((key) => ({ ...key, value: lowerer.stored(lowerer.lower(key[side])) }));
-  const hashes = values.map((key, at) =>
-    pl.times(pl.hash(comparable(key.value, key[side].type)), pl.integer(2 * at + 1, "UInt64")),
-  );
+  // Each key is hashed by itself, so that one which an explode repeats is hashed once for each value.
+  const hashes = join.keys.map((key, at) => {
+    const value = lowerer.stored(lowerer.lower(key[side]));
+    const hash = pl.times(pl.hash(comparable(value, key[side].type)), pl.integer(2 * at + 1, "UInt64"));
+    return lowerer.stored(key.nullSafe ? hash : pl.when(pl.isNotNull(value), hash, pl.nullOf("UInt64")));
+  });
   const mixed = combine(hashes, pl.plus);
   const one = pl.integer(1, "Int32");
   if (mixed === undefined) return one;
   const hash = pl.or(pl.wrappingCast(pl.hash(mixed), "Int32"), one);
-  const present = combine(
-    values.flatMap(({ value, nullSafe }) => (nullSafe ? [] : [pl.isNotNull(value)])),
-    pl.and,
-  );
-  return present ? pl.when(present, hash, pl.integer(NO_KEY, "Int32")) : hash;
+  return pl.when(pl.isNotNull(mixed), hash, pl.integer(NO_KEY, "Int32"));
 }
