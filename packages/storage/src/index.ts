@@ -8,6 +8,7 @@ export {
   relativeLocation,
   schemeOf,
 } from "./location.ts";
+export { nativeFiles, nativeFolder } from "./native.ts";
 export { OutputFile } from "./output-file.ts";
 export { type S3Settings, type StorageSettings, s3Settings, storageSettings } from "./settings.ts";
 export type { ByteRange, Content, Entry, ListOptions, Storage } from "./storage.ts";

@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import { codeOf, messageOf, SluiceError } from "@sluice/core";
 import { notFound } from "./errors.ts";
 import { joinLocation, localPath } from "./location.ts";
-import type { ByteRange, Content, Entry, ListOptions, Storage } from "./storage.ts";
+import type { ByteRange, Content, Ending, Entry, ListOptions, Storage } from "./storage.ts";
 
 const PIECE_BYTES = 1 << 20;
 const SMALL_BYTES = 256 << 10;
@@ -57,10 +57,10 @@ export const localStorage: Storage = {
   replace: (location, content) =>
     attempt("write", location, (path) => throughDraft(path, content, (draft) => fs.rename(draft, path))),
 
-  move: (from, to) =>
+  move: (from, to, ending) =>
     attempt("move", from, async (path) => {
       const target = localPath(to) ?? to;
-      await fs.access(path);
+      await (ending === undefined ? fs.access(path) : replaceEnd(path, ending));
       await makeFolder(dirname(target));
       await fs.rename(path, target);
       await syncFolder(dirname(target));
@@ -167,6 +167,14 @@ async function writeFile(path: string, content: Content): Promise<number> {
       await fs.rm(path, { force: true });
       throw error;
     }
+  });
+}
+
+async function replaceEnd(path: string, { start, bytes }: Ending): Promise<void> {
+  await fs.truncate(path, start);
+  await withFile(path, "a", async (file) => {
+    await file.writeFile(bytes);
+    await file.sync();
   });
 }
 

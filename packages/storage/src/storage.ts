@@ -18,6 +18,18 @@ export interface Entry {
   readonly tag?: string | undefined;
 }
 
+/** A place as Hadoop names it, with the settings that Hadoop needs to reach it. They may hold secrets. */
+export interface NativeLocation {
+  readonly path: string;
+  readonly options: Readonly<Record<string, string>>;
+}
+
+/** A new end for a file: `bytes` take the place of everything from `start` on. */
+export interface Ending {
+  readonly start: number;
+  readonly bytes: Uint8Array;
+}
+
 export interface ListOptions {
   /** By default a listing holds every file at any depth. With `false` it holds the folder's own files and folders. */
   readonly recursive?: boolean;
@@ -42,8 +54,11 @@ export interface Storage {
   create(location: string, content: Uint8Array | string): Promise<boolean>;
   /** Readers see the old content or the new, whatever happens. */
   replace(location: string, content: Content): Promise<void>;
-  /** `to` is replaced at once. An object store then deletes `from` in a second step. */
-  move(from: string, to: string): Promise<void>;
+  /**
+   * `to` is replaced at once. An object store copies within itself, and then deletes `from` in a second step. With
+   * `ending`, the file is changed on the way, and `to` may be `from`. S3 can do that within itself only past 5 MiB.
+   */
+  move(from: string, to: string, ending?: Ending): Promise<void>;
   /** Nothing if there is no such file or folder. Symbolic links are followed. */
   stat(location: string): Promise<Entry | undefined>;
   /** Ordered by location. A missing folder is empty. Symbolic links are followed. */
@@ -57,4 +72,6 @@ export interface Storage {
    * commits through `create` asks first. It writes and removes a small file in `folder`, once for each bucket.
    */
   createsAtomically(folder: string): Promise<boolean>;
+  /** On a store other than the disk, for `nativeFiles` and `nativeFolder`. */
+  native?(location: string): NativeLocation | undefined;
 }

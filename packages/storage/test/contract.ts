@@ -36,6 +36,16 @@ export function storageContract(setUp: () => { storage: Storage; folder: string 
     expect(Buffer.concat(read).equals(Buffer.concat(pieces))).toBe(true);
   });
 
+  it.each([10, 5 << 20])("gives a file a new end after %i bytes, in place or as it moves", async (size) => {
+    const { storage, folder, at } = start();
+    const head = Buffer.alloc(size, "abc");
+    await storage.write(at("a"), Buffer.concat([head, Buffer.from("the old end")]));
+    await storage.move(at("a"), at("a"), { start: size + 4, bytes: Buffer.from("new") });
+    await storage.move(at("a"), at("b/c"), { start: size + 7, bytes: Buffer.from(" end") });
+    expect((await storage.read(at("b/c"))).equals(Buffer.concat([head, Buffer.from("the new end")]))).toBe(true);
+    expect(await storage.list(folder)).toHaveLength(1);
+  });
+
   it("keeps the old content when the new fails midway", async () => {
     const { storage, folder, at } = start();
     async function* failing() {

@@ -30,8 +30,7 @@ export async function connect(settings: S3Settings): Promise<Connection> {
     region: settings.region ?? (await new sdk.S3Client({}).config.region().catch(() => "us-east-1")),
     ...(endpoint !== undefined && { endpoint }),
     ...(accessKeyId && secretAccessKey && { credentials: { accessKeyId, secretAccessKey, sessionToken } }),
-    forcePathStyle:
-      settings.pathStyle ?? Boolean(endpoint ?? process.env.AWS_ENDPOINT_URL_S3 ?? process.env.AWS_ENDPOINT_URL),
+    forcePathStyle: settings.pathStyle ?? endpointOf(settings) !== undefined,
     followRegionRedirects: true,
     // Many compatible stores refuse the checksums that the SDK adds unasked.
     requestChecksumCalculation: "WHEN_REQUIRED",
@@ -39,6 +38,11 @@ export async function connect(settings: S3Settings): Promise<Connection> {
     requestHandler: { connectionTimeout: CONNECT_MILLISECONDS, socketTimeout: SILENCE_MILLISECONDS },
   });
   return { sdk, client };
+}
+
+/** The SDK reads these variables by itself. */
+export function endpointOf({ endpoint }: S3Settings): string | undefined {
+  return endpoint || process.env.AWS_ENDPOINT_URL_S3 || process.env.AWS_ENDPOINT_URL || undefined;
 }
 
 export function objectName(location: string): ObjectName {

@@ -2,6 +2,8 @@ import type { CompletedPart } from "@aws-sdk/client-s3";
 import type { Content } from "../storage.ts";
 import type { Connection, ObjectName } from "./client.ts";
 
+/** S3 refuses a smaller part, unless it is the last. */
+export const LEAST_PART_BYTES: number = 5 << 20;
 const PART_BYTES = 8 << 20;
 /** An upload has at most 10,000 parts, so they double in size after each so many. */
 const PARTS_OF_ONE_SIZE = 1000;
@@ -22,7 +24,7 @@ export async function upload(connection: Connection, name: ObjectName, content: 
   let size = 0;
   const sender = (Body: Buffer): SendPart => {
     size += Body.length;
-    return async (part) => (await client.send(new sdk.UploadPartCommand({ ...name, ...part, Body }))).ETag;
+    return partSender(connection, name, Body);
   };
   async function* senders(): AsyncGenerator<SendPart> {
     yield sender(first);
@@ -32,22 +34,35 @@ export async function upload(connection: Connection, name: ObjectName, content: 
   return size;
 }
 
-/** Copies inside the store. */
-export async function copy(connection: Connection, from: ObjectName, to: ObjectName, size: number): Promise<void> {
+/** Copies `size` bytes inside the store: the whole object, or with `tail`, its start, which that then follows. */
+export async function copy(
+  connection: Connection,
+  from: ObjectName,
+  to: ObjectName,
+  size: number,
+  tail?: Uint8Array,
+): Promise<void> {
   const { sdk, client } = connection;
   const CopySource = [from.Bucket, ...from.Key.split("/")].map(encodeURIComponent).join("/");
-  if (size <= COPY_PART_BYTES) {
+  if (size <= COPY_PART_BYTES && tail === undefined) {
     await client.send(new sdk.CopyObjectCommand({ ...to, CopySource }));
     return;
   }
-  const senders = Array.from({ length: Math.ceil(size / COPY_PART_BYTES) }, (_, at): SendPart => {
-    const CopySourceRange = `bytes=${at * COPY_PART_BYTES}-${Math.min((at + 1) * COPY_PART_BYTES, size) - 1}`;
+  // Parts of one size, so that none is too small for the tail to follow it.
+  const length = Math.ceil(size / COPY_PART_BYTES);
+  const each = Math.ceil(size / length);
+  const senders = Array.from({ length }, (_, at): SendPart => {
+    const CopySourceRange = `bytes=${at * each}-${Math.min((at + 1) * each, size) - 1}`;
     return async (part) => {
       const copied = await client.send(new sdk.UploadPartCopyCommand({ ...to, ...part, CopySource, CopySourceRange }));
       return copied.CopyPartResult?.ETag;
     };
   });
-  await inParts(connection, to, senders);
+  await inParts(connection, to, tail === undefined ? senders : [...senders, partSender(connection, to, tail)]);
+}
+
+function partSender({ sdk, client }: Connection, name: ObjectName, Body: Uint8Array): SendPart {
+  return async (part) => (await client.send(new sdk.UploadPartCommand({ ...name, ...part, Body }))).ETag;
 }
 
 async function inParts(

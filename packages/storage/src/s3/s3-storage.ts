@@ -2,11 +2,12 @@ import { randomUUID } from "node:crypto";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { notFound } from "../errors.ts";
-import { joinLocation } from "../location.ts";
+import { joinLocation, normalizeLocation } from "../location.ts";
 import type { S3Settings } from "../settings.ts";
-import type { ByteRange, Content, Entry, ListOptions, Storage } from "../storage.ts";
+import type { ByteRange, Content, Ending, Entry, ListOptions, NativeLocation, Storage } from "../storage.ts";
 import { type Connection, connect, type ObjectName, objectName, s3Error, statusOf } from "./client.ts";
-import { copy, upload } from "./multipart.ts";
+import { copy, LEAST_PART_BYTES, upload } from "./multipart.ts";
+import { s3aLocation } from "./s3a.ts";
 
 const CONFLICT_TRIES = 6;
 const DELETES_AT_ONCE = 16;
@@ -54,11 +55,17 @@ export class S3Storage implements Storage {
     await this.write(location, content);
   }
 
-  async move(from: string, to: string): Promise<void> {
+  async move(from: string, to: string, ending?: Ending): Promise<void> {
     const found = await this.stat(from);
     if (found?.kind !== "file") throw notFound(from);
-    await this.#attempt("move", from, (connection, name) => copy(connection, name, objectName(to), found.size));
-    await this.delete(from);
+    if (ending !== undefined && ending.start < LEAST_PART_BYTES) {
+      await this.write(to, Buffer.concat([await this.read(from, { start: 0, end: ending.start }), ending.bytes]));
+    } else {
+      await this.#attempt("move", from, (connection, name) =>
+        copy(connection, name, objectName(to), ending?.start ?? found.size, ending?.bytes),
+      );
+    }
+    if (normalizeLocation(to) !== normalizeLocation(from)) await this.delete(from);
   }
 
   stat(location: string): Promise<Entry | undefined> {
@@ -114,6 +121,10 @@ export class S3Storage implements Storage {
     await this.delete(probe);
     this.#atomicBuckets.set(Bucket, atomic);
     return atomic;
+  }
+
+  native(location: string): NativeLocation | undefined {
+    return s3aLocation(location, this.#settings);
   }
 
   #objects(folder: string, recursive: boolean): Promise<Entry[]> {

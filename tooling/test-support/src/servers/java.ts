@@ -15,9 +15,12 @@ export const JVM_FLAGS: readonly string[] = [
 
 export const ICEBERG_VERSION = "1.12.0";
 
+const NO_DEPENDENCIES =
+  "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
+
 /**
  * Installs `GROUP:ARTIFACT:VERSION[:CLASSIFIER]` coordinates with their dependencies, and returns their class path.
- * Throws if Java or Maven is missing.
+ * One that ends in `!` comes without its dependencies. Throws if Java or Maven is missing.
  */
 export async function mavenClassPath(name: string, jars: readonly string[], bom?: string): Promise<string> {
   await mustRun(JAVA, ["-version"]);
@@ -39,6 +42,7 @@ export async function mavenClassPath(name: string, jars: readonly string[], bom?
 
 function dependency(coordinates: string, more = ""): string {
   const tags = ["groupId", "artifactId", "version", "classifier"];
-  const parts = coordinates.split(":").map((part, index) => `<${tags[index]}>${part}</${tags[index]}>`);
-  return `<dependency>${parts.join("")}${more}</dependency>`;
+  const [names = "", alone] = coordinates.split("!");
+  const parts = names.split(":").map((part, index) => `<${tags[index]}>${part}</${tags[index]}>`);
+  return `<dependency>${parts.join("")}${alone === undefined ? "" : NO_DEPENDENCIES}${more}</dependency>`;
 }
