@@ -106,7 +106,7 @@ export class IcebergReader implements Reader {
     };
     return {
       schema,
-      native: async () => (ownTypes ? nativeScan(table, tableSchema, await plan()) : undefined),
+      native: async (wanted) => (ownTypes ? nativeScan(table, tableSchema, await plan(), wanted) : undefined),
       async *scan({ columns, filter }): AsyncGenerator<RecordBatch> {
         const tasks = await plan(ownTypes ? filter : undefined);
         for await (const batch of reader.read(tasks, columns, ownTypes ? filter : undefined)) {

@@ -46,7 +46,7 @@ export interface Session {
   statistics(): readonly StepStatistics[];
   /**
    * Present on an engine that writes by itself. It runs the query into the target and returns the number of rows, or
-   * nothing, having written nothing, if it cannot reach the target.
+   * nothing, having written nothing, if it cannot reach the target or may not write there.
    */
   export?(query: Sql, target: NativeTarget): Promise<number | undefined>;
   /** Stops work in progress and frees everything. */
@@ -104,7 +104,12 @@ export interface Relation {
   /** Batches of exactly `request.columns`, in `arrowType`'s layout. `projectBatch` narrows a wider batch. */
   scan(request: ScanRequest): AsyncIterable<RecordBatch>;
   /** How an engine can read exactly the same rows by itself, where that is possible. */
-  native?(): Promise<NativeSource | undefined>;
+  native?(request?: NativeRequest): Promise<NativeSource | undefined>;
+}
+
+export interface NativeRequest {
+  /** A hint: the engine has no use for anything but plain Parquet files on this machine, so looking into others is wasted. */
+  readonly localParquet?: boolean;
 }
 
 export interface ScanRequest {
@@ -145,6 +150,8 @@ export interface NativeTarget {
   readonly path?: string;
   readonly options: Readonly<Record<string, string>>;
   readonly partitionBy?: readonly string[];
+  /** A hint: Parquet field ids to give top-level columns, by name. */
+  readonly fieldIds?: ReadonlyMap<string, number>;
 }
 
 /** A function that SQL cannot express, computed in Node over whole columns. It must be deterministic. */

@@ -29,7 +29,7 @@ export async function parquetRanges({ relation, output, filter }: Scan): Promise
   // With a filter, the relation can skip row groups. A name between ^ and $ is a pattern to Polars.
   const unsafe = ({ name, type }: Attribute): boolean => isNested(type) || type.kind === "void" || /^[*^]/.test(name);
   if (filter || output.length === 0 || output.some(unsafe)) return undefined;
-  const source = await relation.native?.();
+  const source = await relation.native?.({ localParquet: true });
   if (source?.format !== "parquet" || source.select || Object.keys(source.options).length > 0) return undefined;
   if (!source.paths.every((path) => isAbsolute(path))) return undefined;
   try {

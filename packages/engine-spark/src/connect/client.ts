@@ -3,7 +3,7 @@ import type * as grpc from "@grpc/grpc-js";
 import { type NativeTarget, type Schema, SluiceError, type Sql } from "@sluice/core";
 import type { Cluster } from "../settings.ts";
 import { readSchema } from "./data-types.ts";
-import { errorInfo, readThrown, sparkError, type Thrown, transportError } from "./failure.ts";
+import { errorInfo, plainPaths, readThrown, sparkError, type Thrown, transportError } from "./failure.ts";
 import { commands, type Plan, plans } from "./plans.ts";
 import { entries, Fields, message } from "./wire.ts";
 
@@ -74,14 +74,15 @@ export class Client {
     this.#serverId = reply.text(4) || undefined;
   }
 
-  async schema(plan: Plan): Promise<Schema> {
-    const reply = await this.#ask("AnalyzePlan", { 4: message({ 1: message({ 1: plan }) }), 17: this.#serverId });
+  async schema(plan: Plan, milliseconds?: number): Promise<Schema> {
+    const body = { 4: message({ 1: message({ 1: plan }) }), 17: this.#serverId };
+    const reply = await this.#ask("AnalyzePlan", body, milliseconds);
     return readSchema(reply.message(2).message(1));
   }
 
   async explain(plan: Plan): Promise<string> {
     const explain = message({ 1: message({ 1: plan }), 2: EXPLAIN_SIMPLE });
-    return (await this.#ask("AnalyzePlan", { 5: explain, 17: this.#serverId })).message(3).text(1);
+    return plainPaths((await this.#ask("AnalyzePlan", { 5: explain, 17: this.#serverId })).message(3).text(1));
   }
 
   async createView(name: string, plan: Plan): Promise<void> {
@@ -98,7 +99,9 @@ export class Client {
   /** Returns the number of rows written. */
   async write(plan: Plan, target: NativeTarget): Promise<number> {
     const name = randomUUID();
-    const replies = await this.#command(commands.write(plans.counted(plan, name), target));
+    const replies = await this.#command(
+      commands.write(plans.counted(plans.withFieldIds(plan, target.fieldIds), name), target),
+    );
     const observed = replies.flatMap((reply) => reply.messages(6)).findLast((metrics) => metrics.text(1) === name);
     if (observed === undefined) throw new SluiceError("external", "Spark did not say how many rows it wrote");
     return observed.message(2).integer(7);

@@ -1,5 +1,5 @@
 import type { ServiceError } from "@grpc/grpc-js";
-import { type Place, SluiceError, type Sql, sql, unknownName } from "@sluice/core";
+import { isSluiceError, type Place, SluiceError, type Sql, sql, unknownName } from "@sluice/core";
 import type { Cluster } from "../settings.ts";
 import { Fields } from "./wire.ts";
 
@@ -13,6 +13,8 @@ const MISSING: Readonly<Record<string, readonly [what: string, parameter: string
   FIELD_NOT_FOUND: ["field", "fieldName", "fields"],
 };
 
+const chains = new WeakMap<SluiceError, readonly Thrown[]>();
+
 /** One of the JVM's exceptions. */
 export interface Thrown {
   /** Its class, and that one's parents. */
@@ -24,6 +26,20 @@ export interface Thrown {
   readonly parameters: ReadonlyMap<string, string>;
   /** The SQL that it is about. `start` counts code points. */
   readonly fragment?: { readonly start: number; readonly text: string } | undefined;
+}
+
+/** The exception behind an error of Spark's, and its causes. */
+export function thrownIn(error: unknown): readonly Thrown[] {
+  return (isSluiceError(error) && chains.get(error)) || [];
+}
+
+export function isRefusal({ classes }: Thrown): boolean {
+  return classes.includes("java.nio.file.AccessDeniedException");
+}
+
+/** Spells S3 paths as users do. The scheme that Spark is given holds a digest of the settings, keys and all. */
+export function plainPaths(text: string): string {
+  return text.replace(/\bs3a(-\w+)?:\/\//g, "s3://");
 }
 
 /** The `ErrorInfo` that Spark attaches to a status. It is empty if the failure is not Spark's. */
@@ -82,6 +98,12 @@ export function transportError({ code, details }: ServiceError, { address, tls }
 
 /** `texts` is the SQL that the failed call may be about, the likeliest first. */
 export function sparkError(outer: Thrown, causes: readonly Thrown[], texts: readonly Sql[]): SluiceError {
+  const error = translated(outer, causes, texts);
+  chains.set(error, [outer, ...causes]);
+  return error;
+}
+
+function translated(outer: Thrown, causes: readonly Thrown[], texts: readonly Sql[]): SluiceError {
   const chain = [outer, ...causes];
   const root = causes.at(-1) ?? outer;
   const named =
@@ -114,7 +136,15 @@ export function sparkError(outer: Thrown, causes: readonly Thrown[], texts: read
   if (absent !== undefined) {
     return new SluiceError("external", `the Spark cluster has no jar for ${absent}`, {
       ...details,
-      remedy: "Add the connector to the server's --packages.",
+      remedy: `Add ${absent === "S3" ? "org.apache.hadoop:hadoop-aws" : "the connector"} to the server's --packages.`,
+    });
+  }
+  const refusal = chain.find(isRefusal);
+  if (refusal !== undefined && root.classes.some((name) => name.includes("amazon"))) {
+    const [bucket = "S3"] = /s3:\/\/[^/:\s]+/.exec(plainPaths(refusal.message)) ?? [];
+    return new SluiceError("external", `the Spark cluster is refused access to ${bucket}`, {
+      ...details,
+      remedy: "Check the rights of the keys under storage.s3 or, if there are none, of the cluster's own.",
     });
   }
   const message = shorten(named === root ? named.message : `${firstLine(named.message)} ${firstLine(root.message)}`);
@@ -122,7 +152,7 @@ export function sparkError(outer: Thrown, causes: readonly Thrown[], texts: read
     const file = parameters.get("path")?.replace(/^file:\/*/, "/");
     return new SluiceError("data", `malformed record: ${shorten(root.message)}`, {
       ...details,
-      place: file === undefined ? place : { file },
+      place: file === undefined ? place : { file: plainPaths(file) },
       remedy: "The embedded engine gives its line, and a dead-letter output sets it aside.",
     });
   }
@@ -145,7 +175,7 @@ function absentConnector(chain: readonly Thrown[]): string | undefined {
   const source = chain.find(({ message }) => /Failed to find (the )?data source/.test(message));
   if (source !== undefined) return `the format ${source.parameters.get("provider")}`;
   const lost = chain.findLast(({ classes }) => classes.includes("java.lang.ClassNotFoundException"));
-  return lost && shorten(lost.message);
+  return lost && (lost.message.includes(".fs.s3a.") ? "S3" : shorten(lost.message));
 }
 
 function placeOf({ fragment, message, classes }: Thrown, texts: readonly Sql[]): Place | undefined {
@@ -175,6 +205,6 @@ function firstLine(message: string): string {
 }
 
 function shorten(message: string): string {
-  const line = firstLine(message);
+  const line = plainPaths(firstLine(message));
   return line.length > LONGEST_MESSAGE ? `${line.slice(0, LONGEST_MESSAGE)}…` : line;
 }

@@ -47,6 +47,13 @@ export const plans = {
 
   renamed: (input: Plan, names: readonly string[]): Plan => message({ 18: message({ 1: input, 2: names }) }),
 
+  withFieldIds(input: Plan, ids: NativeTarget["fieldIds"]): Plan {
+    const aliases = [...(ids ?? [])].map(([name, id]) =>
+      message({ 1: expression(sql.id(name)), 2: name, 3: JSON.stringify({ "parquet.field.id": id }) }),
+    );
+    return aliases.length === 0 ? input : message({ 23: message({ 1: input, 2: aliases }) });
+  },
+
   /** The same rows, whose number comes back with the replies. */
   counted: (input: Plan, name: string): Plan =>
     message({ 1: message({ 2: 1 }), 29: message({ 1: input, 2: name, 3: expression(sql`count(1) AS rows`) }) }),

@@ -1,4 +1,4 @@
-import { type Context, isSluiceError, type NativeSource, type Schema, sameType, sql, Types } from "@sluice/core";
+import { type Context, type NativeSource, type Schema, sameType, sql, Types } from "@sluice/core";
 import { upload } from "../arrow/transfer.ts";
 import type { Client } from "../connect/client.ts";
 import { type Plan, plans } from "../connect/plans.ts";
@@ -7,7 +7,8 @@ import type { Input } from "./bound-query.ts";
 import { unionOf } from "./column-use.ts";
 import { Memo } from "./memo.ts";
 import { cannotRead } from "./reach.ts";
-import { warnOnce } from "./warn-once.ts";
+import { checkStore } from "./stores.ts";
+import { fallBack, warnOnce } from "./warn-once.ts";
 
 /** How an input's rows get to Spark. */
 export type Route =
@@ -45,18 +46,13 @@ export class Inputs {
       const why = cannotRead(source, this.#cluster);
       if (why !== undefined) return { kind: "streamed", why };
       try {
+        await checkStore(this.#client, source.paths[0], source.options, this.#context);
         const view = await this.#name(plans.read(source));
         const schema = await this.#client.schema(plans.sql(sql`TABLE ${sql.id(view)}`));
         const isSame = sameType(Types.struct(schema), Types.struct(input.schema));
         return isSame ? { kind: "native", source, view } : { kind: "streamed", why: "Spark would give it other types" };
       } catch (error) {
-        if (!isSluiceError(error) || error.details.transient) throw error;
-        const { message, details } = error;
-        warnOnce(
-          this.#context,
-          `"${input.name}" passes through Node: ${message}${details.remedy ? `. ${details.remedy}` : ""}`,
-        );
-        return { kind: "streamed", why: message };
+        return { kind: "streamed", why: fallBack(this.#context, `"${input.name}"`, error) };
       }
     });
   }
@@ -79,10 +75,13 @@ export class Inputs {
   async #hasDoubts({ name }: Input, { unless }: NativeSource): Promise<boolean> {
     if (unless === undefined) return false;
     let found = false;
-    for await (const _ of this.#client.rows(
-      plans.limit(plans.project(plans.filter(plans.read(unless.source), unless.where), [sql`1`]), 1),
-    ))
-      found = true;
+    const irregular = plans.limit(plans.project(plans.filter(plans.read(unless.source), unless.where), [sql`1`]), 1);
+    try {
+      for await (const _ of this.#client.rows(irregular)) found = true;
+    } catch (error) {
+      fallBack(this.#context, `"${name}"`, error);
+      return true;
+    }
     if (found) warnOnce(this.#context, `"${name}" passes through Node: ${unless.why}`);
     return found;
   }

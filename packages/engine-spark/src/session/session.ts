@@ -14,21 +14,26 @@ import type {
 import type { RecordBatch } from "apache-arrow";
 import { download } from "../arrow/transfer.ts";
 import type { Client } from "../connect/client.ts";
+import { isRefusal, thrownIn } from "../connect/failure.ts";
 import type { Cluster } from "../settings.ts";
 import { tablesBeneath } from "./bound-query.ts";
 import { Names } from "./names.ts";
 import { Planner, type Typed } from "./planner.ts";
 import { cannotWrite } from "./reach.ts";
+import { checkStore } from "./stores.ts";
+import { fallBack } from "./warn-once.ts";
 
 export class SparkSession implements Session {
   readonly #client: Client;
   readonly #cluster: Cluster;
+  readonly #context: Context;
   readonly #names: Names;
   readonly #planner: Planner;
 
   constructor(client: Client, cluster: Cluster, request: SessionRequest, context: Context) {
     this.#client = client;
     this.#cluster = cluster;
+    this.#context = context;
     this.#names = new Names(request);
     this.#planner = new Planner(client, cluster, this.#names, request, context);
   }
@@ -63,7 +68,7 @@ export class SparkSession implements Session {
     for (const name of hosts) lines.push(`Function ${name}: its arguments and results pass through Node`);
     if (output !== undefined) {
       const { name, target } = output;
-      const why = target ? cannotWrite(target, this.#cluster) : "its connector has no such write for Spark";
+      const why = target ? await this.#cannotWrite(target) : "its connector has no such write for Spark";
       lines.push(`Output "${name}": ${why ? `through Node, since ${why}` : `written by Spark, as ${target?.format}`}`);
     }
     return [...lines, (await this.#client.explain(await this.#planner.toExplain(typed))).trimEnd()].join("\n");
@@ -75,14 +80,29 @@ export class SparkSession implements Session {
   }
 
   async export(query: Sql, target: NativeTarget): Promise<number | undefined> {
-    if (cannotWrite(target, this.#cluster) !== undefined) return undefined;
-    const rows = await this.#client.write(await this.#planner.toRun(await this.#type(query)), target);
+    if ((await this.#cannotWrite(target)) !== undefined) return undefined;
+    const plan = await this.#planner.toRun(await this.#type(query));
+    const rows = await this.#client.write(plan, target).catch((error: unknown) => {
+      // Only the driver's own refusal, as it makes the folder, comes before any row is written. A task's is wrapped.
+      if (!thrownIn(error).slice(0, 1).some(isRefusal)) throw error;
+      fallBack(this.#context, "an output", error);
+      return undefined;
+    });
     await this.#planner.inputs.verify();
     return rows;
   }
 
   close(): Promise<void> {
     return this.#client.close();
+  }
+
+  async #cannotWrite(target: NativeTarget): Promise<string | undefined> {
+    const why = cannotWrite(target, this.#cluster);
+    if (why !== undefined) return why;
+    return checkStore(this.#client, target.path, target.options, this.#context).then(
+      () => undefined,
+      (error: unknown) => fallBack(this.#context, "an output", error),
+    );
   }
 
   async #type(query: Sql): Promise<Typed> {

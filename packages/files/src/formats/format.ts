@@ -28,7 +28,8 @@ export interface FileScan {
 
 export interface NativeRead {
   readonly schema: Schema;
-  readonly paths: readonly string[];
+  /** Every read of the files needs these options, beside its own. */
+  readonly place: Pick<NativeSource, "paths" | "options">;
   /** Whether malformed records are to be set aside, and not to stop the run. */
   readonly setsAside: boolean;
 }

@@ -15,8 +15,9 @@ const IRREGULAR_LINE = sql`NOT is_valid_utf8(value) OR NOT (
   OR startswith(btrim(value, ' \t'), '{') AND endswith(btrim(value, ' \t'), '}')
     AND json_array_length(concat('[', value, ',0,0]')) <=> 3)`;
 
-export function nativeJson({ schema, paths, setsAside }: NativeRead, options: SourceOptions): NativeSource | undefined {
+export function nativeJson({ schema, place, setsAside }: NativeRead, options: SourceOptions): NativeSource | undefined {
   const { multiLine, encoding, charset, timestampFormat } = options;
+  const { paths } = place;
   const isPlain = !setsAside && !multiLine && (encoding ?? charset ?? timestampFormat) === undefined;
   if (!isPlain || !readsSame(Types.struct(schema)) || paths.some((path) => OTHER_COMPRESSION.test(path)))
     return undefined;
@@ -25,13 +26,14 @@ export function nativeJson({ schema, paths, setsAside }: NativeRead, options: So
     paths,
     schema,
     options: {
+      ...place.options,
       mode: "FAILFAST",
       allowSingleQuotes: "false",
       timeZone: "UTC",
       columnNameOfCorruptRecord: "__sluice_none",
     },
     unless: {
-      source: { format: "text", paths, options: {} },
+      source: { format: "text", ...place },
       where: IRREGULAR_LINE,
       why: "not every line of it is one JSON object in UTF-8",
     },

@@ -38,11 +38,11 @@ export const reader: Format["reader"] = async ({ options, conventions }) => {
     async *read(file, { columns, filter }) {
       for await (const { batch } of (await open(file)).read({ columns, filter })) yield batch;
     },
-    async native(files, { schema: wanted, paths }) {
+    async native(files, { schema: wanted, place }) {
       for await (const { schema, plain } of summariesOf(files)) {
         if (!plain || !sameType(Types.struct(schema), Types.struct(wanted))) return undefined;
       }
-      return { format: "parquet", paths, options: {}, schema: wanted };
+      return { format: "parquet", ...place, schema: wanted };
     },
   };
 };

@@ -15,7 +15,7 @@ import {
   unknownName,
   type Writer,
 } from "@sluice/core";
-import { localPath, nameOf, relativeLocation } from "@sluice/storage";
+import { nameOf, nativeFolder, relativeLocation } from "@sluice/storage";
 import type { FormatWriter } from "../formats/format.ts";
 import { loadFormat } from "../formats/registry.ts";
 import type { LogState } from "../layout/commit-log.ts";
@@ -27,6 +27,7 @@ import { type Staged, StagedFiles } from "./staged-files.ts";
 import { recordedColumns, Target } from "./target.ts";
 
 const PART_BYTES = 512 << 20;
+const ENGINE_FOLDER = "engine";
 const PLAIN_KEYS = ["boolean", "tinyint", "smallint", "int", "bigint", "date"];
 
 export const fileSink: Sink = {
@@ -130,18 +131,19 @@ class FolderWriter implements Writer {
     return order.length === 0 ? query : sql`SELECT * FROM ${sql.group(query)} ORDER BY ${sql.join(order)}`;
   }
 
-  /** An engine can write a local Parquet folder. It would spell other partition values by its own locale and time zone. */
-  #nativeTarget({ target, keys }: Layout, stage: string): (NativeTarget & { readonly path: string }) | undefined {
-    const { format, options } = this.#plan;
-    const path = localPath(target.log.staged(stage, "engine"));
+  /** An engine can write a Parquet folder. It would spell other partition values by its own locale and time zone. */
+  #nativeTarget({ target, keys }: Layout, stage: string): NativeTarget | undefined {
+    const { format, options, storage } = this.#plan;
+    const place = nativeFolder({ storage, location: target.log.staged(stage, ENGINE_FOLDER) });
     const { compression = "snappy", maxRecordsPerFile = 0 } = options;
     const isPlain =
       compression !== "brotli" && keys.every(({ name, type }) => /^\w+$/.test(name) && PLAIN_KEYS.includes(type.kind));
-    if (target.isFile || format !== "parquet" || path === undefined || !isPlain) return undefined;
+    if (target.isFile || format !== "parquet" || place === undefined || !isPlain) return undefined;
     return {
       format,
-      path,
+      path: place.path,
       options: {
+        ...place.options,
         compression: compression === "lz4" ? "lz4_raw" : compression,
         maxRecordsPerFile: String(maxRecordsPerFile),
       },
@@ -154,13 +156,13 @@ class FolderWriter implements Writer {
     const target = this.#nativeTarget(layout, stage);
     const rows = target && (await session.export?.(query, target));
     if (target === undefined || rows === undefined) return undefined;
-    const { path } = target;
+    const path = layout.target.log.staged(stage, ENGINE_FOLDER);
     const paths = (await storage.list(path, { skip: isHidden })).map(
       ({ location }) => relativeLocation(path, location) ?? "",
     );
     if (rows > 0 && paths.length === 0)
       throw new SluiceError("external", `the engine's files did not arrive in ${path}`);
-    return { rows, add: paths.map((to) => ({ from: `engine/${to}`, to })) };
+    return { rows, add: paths.map((to) => ({ from: `${ENGINE_FOLDER}/${to}`, to })) };
   }
 
   async #write(source: Rows, { target, state, keys, format }: Layout, stage: string): Promise<Written> {

@@ -4,13 +4,14 @@ import {
   type DeclaredSchema,
   type MalformedRecord,
   makeBatch,
+  type NativeRequest,
   type NativeSource,
   type ReadOptions,
   type Relation,
   type ScanRequest,
   type Schema,
 } from "@sluice/core";
-import { localPath } from "@sluice/storage";
+import { nativeFiles } from "@sluice/storage";
 import type { RecordBatch } from "apache-arrow";
 import type { FormatReader, Settings } from "../formats/format.ts";
 import type { SourceOptions } from "../options.ts";
@@ -61,15 +62,13 @@ export class FileRelation implements Relation {
     yield* joined();
   }
 
-  async native(): Promise<NativeSource | undefined> {
+  async native(request?: NativeRequest): Promise<NativeSource | undefined> {
     const { files, format, settings } = this.#set;
-    // Engines take these characters in a path for a glob.
-    const paths = files.flatMap(({ location, partition }) =>
-      partition.length > 0 || /[*?[\]{}\\]/.test(location) ? [] : (localPath(location) ?? []),
-    );
-    if (paths.length < files.length || settings.options.filePathColumn !== undefined) return undefined;
+    const place = files.some(({ partition }) => partition.length > 0) ? undefined : nativeFiles(files);
+    if (place === undefined || settings.options.filePathColumn !== undefined) return undefined;
+    if (request?.localParquet && !place.paths.every((path) => path.startsWith("/"))) return undefined;
     const setsAside = this.#onMalformed !== undefined || settings.options.mode === "DROPMALFORMED";
-    const source = await format?.native?.(files, { schema: this.schema, paths, setsAside });
+    const source = await format?.native?.(files, { schema: this.schema, place, setsAside });
     const verify = async (): Promise<void> => {
       for (const file of files) await checkUnchanged(file);
     };

@@ -1,6 +1,6 @@
 import type { ParquetField } from "@sluice/codecs/parquet";
-import { type NativeSource, sameType, Types } from "@sluice/core";
-import { localPath } from "@sluice/storage";
+import { type NativeRequest, type NativeSource, sameType, Types } from "@sluice/core";
+import { nativeFiles } from "@sluice/storage";
 import { sparkSchema, type TableSchema } from "../format/schema.ts";
 import { mapConcurrently } from "../io/concurrently.ts";
 import { storedField } from "../io/parquet-fields.ts";
@@ -13,13 +13,12 @@ export async function nativeScan(
   table: LoadedTable,
   tableSchema: TableSchema,
   tasks: readonly FileTask[],
+  wanted: NativeRequest | undefined,
 ): Promise<NativeSource | undefined> {
-  const paths = tasks.flatMap(({ file, deletes }) => {
-    const path = localPath(table.io.resolve(file.file_path).location);
-    // Engines take these characters in a path for a glob.
-    return path === undefined || deletes.length > 0 || /[*?[\]{}\\]/.test(path) ? [] : [path];
-  });
-  if (paths.length === 0 || paths.length < tasks.length) return undefined;
+  if (tasks.length === 0 || tasks.some(({ deletes }) => deletes.length > 0)) return undefined;
+  const files = nativeFiles(tasks.map(({ file }) => table.io.resolve(file.file_path)));
+  if (files === undefined || (wanted?.localParquet && !files.paths.every((path) => path.startsWith("/"))))
+    return undefined;
   const schema = sparkSchema(tableSchema);
   const ids = idsOf(tableSchema.fields.map(storedField)).join();
   let isPlain = true;
@@ -29,7 +28,7 @@ export async function nativeScan(
     const isSame = sameType(Types.struct(parquet.schema), Types.struct(schema)) && idsOf(parquet.fields).join() === ids;
     if (!parquet.plain || !isSame) isPlain = false;
   });
-  return isPlain ? { format: "parquet", paths, options: {}, schema } : undefined;
+  return isPlain ? { format: "parquet", ...files, schema } : undefined;
 }
 
 function idsOf(fields: readonly ParquetField[]): (number | undefined)[] {

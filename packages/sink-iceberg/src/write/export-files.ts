@@ -2,18 +2,22 @@ import { randomUUID } from "node:crypto";
 
 import { adoptParquet, type WrittenParquet } from "@sluice/codecs/parquet";
 import { type Schema, type Session, SluiceError, type Sql, sql } from "@sluice/core";
-import { type Entry, joinLocation, storageFor } from "@sluice/storage";
+import { type Entry, joinLocation, localPath } from "@sluice/storage";
 import { jsonText } from "../format/json.ts";
 import type { ContentFile } from "../format/manifest.ts";
 import { currentSchema } from "../format/metadata.ts";
 import { type KnownField, partitionPath, writableSpec } from "../format/partitioning.ts";
 import { compareValues, type Scalar } from "../format/values.ts";
+import { mapConcurrently } from "../io/concurrently.ts";
 import { dataFolder } from "../io/locations.ts";
 import { storedField } from "../io/parquet-fields.ts";
 import type { LoadedTable } from "../io/table-io.ts";
 import { dataFileOf, scalarOf } from "./data-file-writer.ts";
 import { type ExportPlan, PARTITION_COLUMN, planExport } from "./plan-export.ts";
 import type { WriteOptions } from "./write-files.ts";
+
+/** Each may hold a small file in memory. */
+const FILES_AT_ONCE = 8;
 
 interface SortedQuery {
   readonly query: Sql;
@@ -35,42 +39,45 @@ export async function exportFiles(
   // The engine cannot be told what size to make its files.
   const plan = session.export && options.targetFileBytes === undefined ? planExport(table, rows.schema) : undefined;
   if (plan === undefined) return undefined;
-  const { path: folder } = plan.target;
-  const added: ContentFile[] = [];
+  const { storage, location: folder } = plan.folder;
+  const moved: string[] = [];
   try {
     const count = await session.export?.(arranged(rows, plan), plan.target);
     if (count === undefined) return undefined;
     const name = randomUUID();
-    for (const { location } of await filesIn(folder)) {
+    const take = async ([at, { location }]: [number, Entry]): Promise<ContentFile[]> => {
       options.signal.throwIfAborted();
-      const file = await adopt(table, location, `${name}-${String(added.length).padStart(5, "0")}.parquet`, options);
-      if (file !== undefined) added.push(file);
-    }
+      const file = await adopt(table, { storage, location }, `${name}-${String(at).padStart(5, "0")}.parquet`, options);
+      if (file !== undefined) moved.push(file.file_path);
+      return file === undefined ? [] : [file];
+    };
+    const added = (await mapConcurrently([...(await filesIn(plan.folder)).entries()], take, FILES_AT_ONCE)).flat();
     const found = added.reduce((sum, file) => sum + file.record_count, 0);
     if (found !== count) {
       throw new SluiceError(
         "external",
         `the engine wrote ${count} rows to ${folder}, but ${found} can be seen from here`,
         {
-          remedy: "The cluster does not share this machine's files: set engines.spark.localFiles: false.",
+          remedy:
+            localPath(folder) === undefined
+              ? "The cluster has another store under that name: set the endpoint under storage.s3."
+              : "The cluster does not share this machine's files: set engines.spark.localFiles: false.",
         },
       );
     }
     return added;
   } catch (error) {
-    await table.io.discard(added.map((file) => file.file_path));
+    await table.io.discard(moved);
     throw error;
   } finally {
     // What an interrupted task writes after this is only an orphan.
-    await storageFor(folder)
-      .deleteFolder(folder)
-      .catch(() => {});
+    await storage.deleteFolder(folder).catch(() => {});
   }
 }
 
 /** Spark marks what is not data, such as its checksums and the files of failed tasks, by the start of the name. */
-function filesIn(folder: string): Promise<Entry[]> {
-  return storageFor(folder).list(folder, { skip: (name) => /^[._]/.test(name) && !name.startsWith(PARTITION_COLUMN) });
+function filesIn({ storage, location }: ExportPlan["folder"]): Promise<Entry[]> {
+  return storage.list(location, { skip: (name) => /^[._]/.test(name) && !name.startsWith(PARTITION_COLUMN) });
 }
 
 function arranged({ query, keys }: SortedQuery, { columns, partition }: ExportPlan): Sql {
@@ -86,19 +93,26 @@ function arranged({ query, keys }: SortedQuery, { columns, partition }: ExportPl
 /** Gives the file its field ids, and moves it to its partition's folder. Nothing for a file without rows. */
 async function adopt(
   { metadata, io }: LoadedTable,
-  from: string,
+  from: ExportPlan["folder"],
   name: string,
   { sortOrderId }: WriteOptions,
 ): Promise<ContentFile | undefined> {
   const schema = currentSchema(metadata);
-  const written = await adoptParquet(from, schema.fields.map(storedField), { "iceberg.schema": jsonText(schema) });
-  if (written.rows === 0) return undefined;
   const spec = writableSpec(metadata);
-  const partition = spec.map((field) => partitionValue(field, written));
-  const path = joinLocation(dataFolder(metadata), partitionPath(spec, partition) + name);
-  const { storage, location } = io.resolve(path);
-  await storage.move(from, location);
-  return dataFileOf(metadata, written, { path, partition, sortOrderId });
+  const placeOf = (written: WrittenParquet): { path: string; partition: (Scalar | null)[] } => {
+    const partition = spec.map((field) => partitionValue(field, written));
+    return { path: joinLocation(dataFolder(metadata), partitionPath(spec, partition) + name), partition };
+  };
+  const written = await adoptParquet(
+    from.location,
+    schema.fields.map(storedField),
+    { "iceberg.schema": jsonText(schema) },
+    {
+      storage: from.storage,
+      destination: (found) => (found.rows === 0 ? from.location : io.resolve(placeOf(found).path).location),
+    },
+  );
+  return written.rows === 0 ? undefined : dataFileOf(metadata, written, { ...placeOf(written), sortOrderId });
 }
 
 /** Our own transform of the column's bounds, which also proves that the file holds one partition. */

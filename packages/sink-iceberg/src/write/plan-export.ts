@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { type DataType, findField, type NativeTarget, type Schema, type Sql, sameType, sql } from "@sluice/core";
-import { joinLocation, localPath } from "@sluice/storage";
+import { joinLocation, localPath, nativeFolder, type Storage } from "@sluice/storage";
 import { currentSchema } from "../format/metadata.ts";
 import { type KnownField, writableSpec } from "../format/partitioning.ts";
 import { compressionOf } from "../format/properties.ts";
@@ -23,7 +23,8 @@ const SPARK_CODECS: Readonly<Record<string, string>> = {
 
 export interface ExportPlan {
   /** A new folder within the table's data folder. */
-  readonly target: NativeTarget & { readonly path: string };
+  readonly folder: { readonly storage: Storage; readonly location: string };
+  readonly target: NativeTarget;
   /** The table's columns, from those of the rows. */
   readonly columns: readonly Sql[];
   /** Over the table's columns: equal for the rows of one partition. */
@@ -33,7 +34,8 @@ export interface ExportPlan {
 /** How Spark's Parquet writer can make the table's data files. Nothing where it cannot. */
 export function planExport({ metadata, io }: LoadedTable, given: Schema): ExportPlan | undefined {
   const schema = currentSchema(metadata);
-  const path = localPath(io.resolve(joinLocation(dataFolder(metadata), `export-${randomUUID()}`)).location);
+  const folder = io.resolve(joinLocation(dataFolder(metadata), `export-${randomUUID()}`));
+  const place = nativeFolder(folder);
   const compression = SPARK_CODECS[compressionOf(metadata.properties)];
   const fields = [...fieldsById(schema).values()];
   // A map's key is required in any file. Spark would store the other required fields as optional.
@@ -47,14 +49,24 @@ export function planExport({ metadata, io }: LoadedTable, given: Schema): Export
   const groups = writableSpec(metadata).flatMap((field) =>
     field.transformName === "void" ? [] : [groupOf(field, schema)],
   );
-  if (path === undefined || compression === undefined || !isPlain || !allKnown(columns) || !allKnown(groups))
+  if (place === undefined || compression === undefined || !isPlain || !allKnown(columns) || !allKnown(groups))
     return undefined;
   // The hash passes over nulls, so whether each value is one is hashed too.
   const hashed = groups.flatMap((group) => [sql`isnull(${group})`, group]);
   const partition = groups.length === 0 ? undefined : sql`xxhash64(${sql.join(hashed)})`;
-  const options = { compression, "parquet.statistics.truncate.length": String(2 ** 31 - 1) };
+  const options = { ...place.options, compression, "parquet.statistics.truncate.length": String(2 ** 31 - 1) };
   return {
-    target: { format: "parquet", path, options, partitionBy: partition ? [PARTITION_COLUMN] : [] },
+    folder,
+    target: {
+      format: "parquet",
+      path: place.path,
+      options,
+      partitionBy: partition ? [PARTITION_COLUMN] : [],
+      // A footer is cheap to change on a disk, and dear in an object store.
+      ...(localPath(folder.location) === undefined && {
+        fieldIds: new Map(schema.fields.map(({ name, id }) => [name, id])),
+      }),
+    },
     columns,
     partition,
   };
