@@ -1,14 +1,17 @@
 import spark from "@sluice/engine-spark";
 import { describeEngine } from "@sluice/testkit";
-import { startSpark } from "test-support";
+import { startS3, startSpark } from "test-support";
 import { afterAll, describe } from "vitest";
 import { describeConnection } from "./spark/connection.ts";
 import { describeExamples } from "./spark/examples.ts";
+import { describeFiles } from "./spark/files.ts";
 import { describeQueries } from "./spark/queries.ts";
 import { describeRoutes } from "./spark/routes.ts";
+import { describeS3 } from "./spark/s3.ts";
 
-const server = await startSpark();
-afterAll(() => server?.stop());
+const s3 = await startS3();
+const server = await startSpark({ s3 });
+afterAll(() => Promise.all([server?.stop(), s3?.stop()]));
 
 // The suites are in one file so that they share one server.
 describe.skipIf(!server)("on a Spark Connect server", () => {
@@ -16,6 +19,8 @@ describe.skipIf(!server)("on a Spark Connect server", () => {
     project: () => ({ plugins: [spark], config: { engines: { spark: { url: server.url } } } }),
   });
   describe("routes", () => describeRoutes(server));
+  describe("files", () => describeFiles(server));
+  describe.skipIf(!s3)("S3", () => describeS3(server, s3));
   describe("queries", () => describeQueries(server));
   describe("connection", () => describeConnection(server));
   describe("examples", { timeout: 600_000 }, () => describeExamples(server));

@@ -14,3 +14,9 @@ export async function bothEngines(server, files, { spark: settings, ...options }
 }
 
 export const sorted = (rows) => rows.map((row) => JSON.stringify(row)).sort();
+
+/** The first lines of the plan, which say which way the rows go. */
+export async function ways(p, pipeline) {
+  const [{ plan }] = await p.sluice.validate(await p.sluice.define(pipeline), { explain: true });
+  return plan.split("\n").slice(0, 2);
+}

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pythonJudges } from "test-support";
 import { expect, test } from "vitest";
 import { jsonLines } from "../project.ts";
-import { bothEngines, sorted } from "./on-spark.ts";
+import { bothEngines, sorted, ways } from "./on-spark.ts";
 
 const numbers = (...ids) => jsonLines(ids.map((id) => ({ id })));
 const copy = (output = { table: "db.t" }, more = {}) => ({
@@ -13,11 +13,6 @@ const copy = (output = { table: "db.t" }, more = {}) => ({
   ...more,
 });
 const ids = async (p, table = "db.t") => (await p.rows(`SELECT id FROM ${table} ORDER BY id`)).flat();
-
-async function ways(p, pipeline) {
-  const [{ plan }] = await p.sluice.validate(await p.sluice.define(pipeline), { explain: true });
-  return plan.split("\n").slice(0, 2);
-}
 
 const ROWS = `SELECT id, element_at(array('a/b é', '', NULL), int(id % 3) + 1) AS s, timestamp_seconds((id % 2) * 86400 - 1) AS at,
   array(named_struct('x', id), NULL) AS list, map('k', 1.5) AS m, id % 2 AS odd FROM range(12)`;

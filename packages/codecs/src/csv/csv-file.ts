@@ -19,8 +19,10 @@ import type { Spelling } from "./local-values.ts";
 import type { CsvInput, CsvOptions } from "./options.ts";
 import { PIECE_BYTES, runOnPieces } from "./pieces.ts";
 import type { Surveyed } from "./survey.ts";
+import { NONE } from "./syntax.ts";
 
 const HEAD_BYTES = 64 << 10;
+const QUOTE = 0x22;
 const READABLE = /^(boolean|.*int|float|double|decimal|string|binary|date|timestamp.*)$/;
 
 /** How a file is written, as given or detected. */
@@ -35,6 +37,20 @@ export interface CsvForm {
   readonly names: readonly string[];
   /** The rows above the header that were taken for a title. */
   readonly titles: readonly string[];
+}
+
+/** What another reader needs to know of a file in UTF-8 that starts with its header or its first row, and quotes with `"`. */
+export interface PlainCsv {
+  readonly delimiter: string;
+  readonly escape: '"' | "\\";
+  /** The first line, if it is a header. */
+  readonly header: string | undefined;
+  /** How many fields a row has. */
+  readonly width: number;
+  /** For each column, its field. */
+  readonly fields: readonly number[];
+  /** Whether 1.234 is a fraction, provided that no number is spelled in another way. */
+  readonly hasPoints: boolean;
 }
 
 export interface CsvRead {
@@ -130,6 +146,29 @@ export class CsvFile {
     if (this.#options.inferSchema === false) return [];
     const conclusions = await this.#survey(undefined);
     return this.#form.names.map((_, at) => conclusions.settledFor(at));
+  }
+
+  /** Nothing if the file is not plain, or lacks a column of `schema`. It reads no more of the file. */
+  async plainForm(schema: Schema): Promise<PlainCsv | undefined> {
+    const { syntax, starts, firstText } = this.#layout;
+    const { encoding, delimiter, headings, names } = this.#form;
+    const escaper = String.fromCharCode(syntax.escape);
+    const isBare = syntax.quote === QUOTE && syntax.comment === NONE && !syntax.trimStart && !syntax.trimEnd;
+    const startsAtOnce = starts[0].offset === 0 && /[^\0- ]/.test(firstText) && !/[\r\n]/.test(firstText);
+    if (encoding !== "utf-8" || !isBare || !startsAtOnce || (escaper !== '"' && escaper !== "\\")) return undefined;
+    const byPosition = this.#byPosition(schema);
+    const fields = schema.flatMap(({ name }, at) =>
+      byPosition ? at : (findHeading(names, name, this.#declared) ?? []),
+    );
+    if (fields.length < schema.length) return undefined;
+    const known = await this.#surveys.get("all");
+    const hasPoints =
+      syntax.asSpark ||
+      (known
+        ? schema.every(({ type }, at) => known.spellingOf(fields[at] ?? 0, type).mark === ".")
+        : (this.#options.decimalSeparator ?? (delimiter === ";" || this.#options.spellings ? undefined : ".")) === ".");
+    const width = byPosition ? schema.length : names.length;
+    return { delimiter, escape: escaper, header: headings && firstText, width, fields, hasPoints };
   }
 
   async *read(request: CsvRead): AsyncGenerator<CsvRows> {

@@ -16,6 +16,8 @@ export interface Layout {
   readonly lineEnd: string;
   /** The fields of the first row below any title. */
   readonly firstRow: readonly string[];
+  /** That row as it stands in the file. */
+  readonly firstText: string;
   readonly firstLine: number;
   /** Whether that row is of a kind with those below it, and so may be no header. */
   readonly startsWithData: boolean;
@@ -101,6 +103,7 @@ export function detectLayout(head: Buffer, whole: boolean, options: CsvOptions, 
     syntax: { ...syntax, carriageReturns: body[rowEnd] === CR },
     lineEnd: body.toString("latin1", rowEnd, nextLine(body, rowEnd)) || "\n",
     firstRow: grid.records === 0 ? [] : grid.textsOf(first),
+    firstText: row.toString(),
     firstLine: place.line,
     startsWithData:
       grid.records > 0 &&

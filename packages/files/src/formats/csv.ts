@@ -1,21 +1,48 @@
-import { csvEncoder } from "@sluice/codecs/csv";
+import { type CsvWriteOptions, csvEncoder, type PlainCsv } from "@sluice/codecs/csv";
 import { contentOf } from "./content.ts";
 import type { Format } from "./format.ts";
+import { hasPlainOptions, nativeCsv } from "./native-csv.ts";
+import { nativeCsvWrite } from "./native-text-writes.ts";
 import { textWriter } from "./sequential-writer.ts";
 import { tableReader } from "./tables.ts";
 import { timeFormatters } from "./time-patterns.ts";
 
-export const reader: Format["reader"] = (settings) =>
-  tableReader(settings, async (file) => ({ origin: file.location, chunks: () => contentOf(file) }));
+const HEADS_AT_ONCE = 16;
+
+export const reader: Format["reader"] = async (settings) => {
+  const { options } = settings;
+  const { plainForm, ...tables } = await tableReader(settings, async (file) => ({
+    origin: file.location,
+    chunks: () => contentOf(file),
+  }));
+  return {
+    ...tables,
+    async native(files, read) {
+      if (read.onlyParquet || !hasPlainOptions(options)) return undefined;
+      const forms: PlainCsv[] = [];
+      for (let at = 0; at < files.length; at += HEADS_AT_ONCE) {
+        for (const form of await Promise.all(
+          files.slice(at, at + HEADS_AT_ONCE).map((file) => plainForm(file, read)),
+        )) {
+          if (form === undefined) return undefined;
+          forms.push(form);
+        }
+      }
+      return nativeCsv(read, forms, options);
+    },
+  };
+};
 
 export const writer: NonNullable<Format["writer"]> = async (schema, { options, conventions, forPeople }) => {
-  const { header, encode } = csvEncoder(schema, {
+  const csv: CsvWriteOptions = {
     ...options,
     // People open the file in a spreadsheet, which does not know Spark's backslashes.
     conventions: forPeople ? "sluice" : conventions,
     sep: options.sep ?? options.delimiter,
     formatters: await timeFormatters(options),
     guardFormulas: forPeople,
-  });
-  return textWriter({ extension: ".csv", selfDescribing: false, head: header, encode }, options);
+  };
+  const { header, encode } = csvEncoder(schema, csv);
+  const text = textWriter({ extension: ".csv", selfDescribing: false, head: header, encode }, options);
+  return { ...text, native: nativeCsvWrite(schema, options, csv) };
 };

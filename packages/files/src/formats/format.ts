@@ -1,4 +1,13 @@
-import type { Dataset, DeclaredSchema, Logger, MalformedRecord, NativeSource, Predicate, Schema } from "@sluice/core";
+import type {
+  Dataset,
+  DeclaredSchema,
+  Logger,
+  MalformedRecord,
+  NativeSource,
+  Predicate,
+  Schema,
+  Sql,
+} from "@sluice/core";
 import type { Storage } from "@sluice/storage";
 import type { RecordBatch } from "apache-arrow";
 import type { SinkOptions, SourceOptions } from "../options.ts";
@@ -27,7 +36,11 @@ export interface FileScan {
 }
 
 export interface NativeRead {
+  /** The dataset's columns, less those that come from folder names. */
   readonly schema: Schema;
+  readonly declared: DeclaredSchema | undefined;
+  /** Whether the engine has a use for nothing but Parquet. */
+  readonly onlyParquet: boolean;
   /** Every read of the files needs these options, beside its own. */
   readonly place: Pick<NativeSource, "paths" | "options">;
   /** Whether malformed records are to be set aside, and not to stop the run. */
@@ -38,7 +51,7 @@ export interface FormatReader {
   /** There is at least one file. */
   infer(files: readonly InputFile[]): Promise<Schema>;
   read(file: InputFile, scan: FileScan): AsyncIterable<RecordBatch>;
-  /** Only where Spark's reader would give exactly the same rows. */
+  /** Only where Spark's reader would give exactly the same rows. A `select` has one expression for each column. */
   native?(files: readonly InputFile[], read: NativeRead): Promise<NativeSource | undefined>;
 }
 
@@ -53,7 +66,15 @@ export interface FileWriter {
   abort(): Promise<void>;
 }
 
+/** How Spark's writer of the same name makes files that hold the same values as ours. */
+export interface NativeWrite {
+  readonly options: Readonly<Record<string, string>>;
+  /** What to give it for each column, if not the column itself. */
+  readonly values?: readonly Sql[];
+}
+
 export interface FormatWriter {
+  readonly native?: NativeWrite | undefined;
   /** Of a part file, with its dot. */
   readonly extension: string;
   /** Whether files with different columns can share a folder without confusing its readers. */

@@ -4,6 +4,7 @@ import { localPath } from "@sluice/storage";
 import { contentOf, isGzip } from "./content.ts";
 import type { Format, InputFile } from "./format.ts";
 import { nativeJson } from "./native-json.ts";
+import { nativeJsonWrite } from "./native-text-writes.ts";
 import { textWriter } from "./sequential-writer.ts";
 import { timeFormatters, timeParsers } from "./time-patterns.ts";
 
@@ -51,12 +52,14 @@ export const writer: NonNullable<Format["writer"]> = async (schema, { options, c
     timestamp: given?.timestamp ?? ((micros: bigint): string => `${exactTime(micros)}Z`),
     timestamp_ntz: given?.timestamp_ntz ?? exactTime,
   };
-  const formatters = conventions === "spark" && !forPeople ? given : exact;
+  const isExact = conventions !== "spark" || forPeople;
+  const formatters = isExact ? exact : given;
   const settings = { ignoreNullFields: options.ignoreNullFields, formatters };
   // Encoding no rows refuses the types that JSON cannot hold.
   encodeJsonLines(batchFromRows(schema, []), schema, settings);
-  return textWriter(
+  const text = textWriter(
     { extension: ".json", selfDescribing: true, encode: (batch) => encodeJsonLines(batch, schema, settings) },
     options,
   );
+  return { ...text, native: nativeJsonWrite(schema, options, isExact) };
 };

@@ -1,4 +1,4 @@
-import { CsvFile, type CsvInput, type CsvOptions } from "@sluice/codecs/csv";
+import { CsvFile, type CsvInput, type CsvOptions, type PlainCsv } from "@sluice/codecs/csv";
 import { commonTextType } from "@sluice/codecs/values";
 import { type DataType, findField, type MalformedRecord, type Schema, SluiceError, Types } from "@sluice/core";
 import type { SourceOptions } from "../options.ts";
@@ -6,12 +6,19 @@ import type { FileScan, FormatReader, InputFile, Settings } from "./format.ts";
 import { mergeSchemas } from "./merge-schemas.ts";
 import { timeParsers } from "./time-patterns.ts";
 
+type Columns = Pick<FileScan, "schema" | "declared">;
+
+export interface TableReader extends FormatReader {
+  /** Nothing for a file that is not plain, or about whose header `read` has something to say. */
+  plainForm(file: InputFile, columns: Columns): Promise<PlainCsv | undefined>;
+}
+
 /** Reads CSV, or what can be given as CSV. `fixed` wins over the user's options. */
 export async function tableReader(
   { options, conventions, log }: Settings<SourceOptions>,
   inputOf: (file: InputFile) => Promise<CsvInput>,
   fixed: CsvOptions = {},
-): Promise<FormatReader> {
+): Promise<TableReader> {
   const {
     sep = options.delimiter,
     encoding = options.charset,
@@ -42,13 +49,18 @@ export async function tableReader(
   }
 
   /** Spark goes by position, so a file whose columns are in another order would be misread without a word. */
-  function checkHeader({ form }: CsvFile, { schema }: FileScan, file: string): void {
+  function misheaded({ form }: CsvFile, schema: Schema): string | undefined {
     const names = schema.map(({ name }) => name).filter((name) => name !== corruptColumn);
     const at = form.headings
       ? form.names.findIndex((name, each) => name.toLowerCase() !== names[each]?.toLowerCase())
       : -1;
-    if (!asSpark || at < 0 || at >= names.length) return;
-    const message = `column ${at + 1} is headed "${form.names[at]}", and is read as ${names[at]}`;
+    if (!asSpark || at < 0 || at >= names.length) return undefined;
+    return `column ${at + 1} is headed "${form.names[at]}", and is read as ${names[at]}`;
+  }
+
+  function checkHeader(csv: CsvFile, { schema }: FileScan, file: string): void {
+    const message = misheaded(csv, schema);
+    if (message === undefined) return;
     if (options.enforceSchema === false)
       throw new SluiceError("data", message, { place: { file }, remedy: "Correct the header or the schema." });
     log.warn(message, { file });
@@ -69,6 +81,12 @@ export async function tableReader(
         if (asSpark && !settings.inferSchema && merged.length > 0) break;
       }
       return merged.map(({ name, type }) => ({ name, type: type.kind === "void" ? Types.string : type }));
+    },
+
+    async plainForm(file, { schema, declared }) {
+      const csv = await open(file, declared ? schema : undefined);
+      const isOdd = misheaded(csv, schema) !== undefined || (!declared && csv.form.names.length !== schema.length);
+      return isOdd || findField(schema, corruptColumn) ? undefined : csv.plainForm(schema);
     },
 
     async *read(file, scan) {

@@ -15,12 +15,13 @@ import {
   unknownName,
   type Writer,
 } from "@sluice/core";
-import { nameOf, nativeFolder, relativeLocation } from "@sluice/storage";
+import { type Entry, nameOf, nativeFolder, relativeLocation } from "@sluice/storage";
 import type { FormatWriter } from "../formats/format.ts";
 import { loadFormat } from "../formats/registry.ts";
 import type { LogState } from "../layout/commit-log.ts";
 import { isHidden } from "../layout/partition-folders.ts";
 import { sinkOptions } from "../options.ts";
+import { engineKeys, finalPath } from "./engine-keys.ts";
 import { PartFiles } from "./part-files.ts";
 import { planWrite, type WritePlan } from "./plan.ts";
 import { type Staged, StagedFiles } from "./staged-files.ts";
@@ -28,7 +29,6 @@ import { recordedColumns, Target } from "./target.ts";
 
 const PART_BYTES = 512 << 20;
 const ENGINE_FOLDER = "engine";
-const PLAIN_KEYS = ["boolean", "tinyint", "smallint", "int", "bigint", "date"];
 
 export const fileSink: Sink = {
   name: "file",
@@ -65,7 +65,7 @@ class FolderWriter implements Writer {
   }
 
   async native(schema: Schema): Promise<NativeTarget | undefined> {
-    return this.#nativeTarget(await this.#layOut(schema), "unused");
+    return this.#nativeTarget(schema, await this.#layOut(schema), "unused");
   }
 
   async stage(rows: OutputRows): Promise<StagedWrite> {
@@ -77,7 +77,7 @@ class FolderWriter implements Writer {
     try {
       const query = this.#sorted(rows.query);
       const written =
-        (await this.#export(rows, query, layout, stage)) ??
+        (await this.#export(rows, layout, stage)) ??
         (await this.#write(query === rows.query ? rows : await rows.session.query(query), layout, stage));
       return new StagedFiles(layout.target, { ...head, ...written });
     } catch (error) {
@@ -123,49 +123,71 @@ class FolderWriter implements Writer {
     return { target, state, keys, format, ignored };
   }
 
-  #sorted(query: Sql): Sql {
+  #sorted(query: Sql, first: readonly Sql[] = []): Sql {
     const order = (this.#plan.write.sortBy ?? []).map(
       ({ column, descending, nullsFirst }) =>
         sql`${sql.id(column)} ${descending ? sql`DESC` : sql`ASC`} NULLS ${nullsFirst ? sql`FIRST` : sql`LAST`}`,
     );
-    return order.length === 0 ? query : sql`SELECT * FROM ${sql.group(query)} ORDER BY ${sql.join(order)}`;
+    return order.length === 0
+      ? query
+      : sql`SELECT * FROM ${sql.group(query)} ORDER BY ${sql.join([...first, ...order])}`;
   }
 
-  /** An engine can write a Parquet folder. It would spell other partition values by its own locale and time zone. */
-  #nativeTarget({ target, keys }: Layout, stage: string): NativeTarget | undefined {
-    const { format, options, storage } = this.#plan;
+  #nativeTarget(schema: Schema, { target, keys, format }: Layout, stage: string): NativeTarget | undefined {
+    const { format: name, options, storage } = this.#plan;
     const place = nativeFolder({ storage, location: target.log.staged(stage, ENGINE_FOLDER) });
-    const { compression = "snappy", maxRecordsPerFile = 0 } = options;
-    const isPlain =
-      compression !== "brotli" && keys.every(({ name, type }) => /^\w+$/.test(name) && PLAIN_KEYS.includes(type.kind));
-    if (target.isFile || format !== "parquet" || place === undefined || !isPlain) return undefined;
+    const partitionBy = engineKeys(keys)?.map((key) => key.name);
+    if (target.isFile || !format.native || !place || !partitionBy || partitionBy.some((key) => findField(schema, key)))
+      return undefined;
     return {
-      format,
+      format: name,
       path: place.path,
       options: {
         ...place.options,
-        compression: compression === "lz4" ? "lz4_raw" : compression,
-        maxRecordsPerFile: String(maxRecordsPerFile),
+        ...format.native.options,
+        maxRecordsPerFile: String(options.maxRecordsPerFile ?? 0),
       },
-      partitionBy: keys.map(({ name }) => name),
+      partitionBy,
     };
   }
 
-  async #export({ session }: OutputRows, query: Sql, layout: Layout, stage: string): Promise<Written | undefined> {
-    const { storage } = this.#plan;
-    const target = this.#nativeTarget(layout, stage);
-    const rows = target && (await session.export?.(query, target));
-    if (target === undefined || rows === undefined) return undefined;
-    const path = layout.target.log.staged(stage, ENGINE_FOLDER);
-    const paths = (await storage.list(path, { skip: isHidden })).map(
-      ({ location }) => relativeLocation(path, location) ?? "",
+  /** The stored columns as the engine's writer needs them, and then its keys. */
+  #forEngine({ query, schema }: OutputRows, { keys, format }: Layout): Sql {
+    const stored = schema.filter((field) => !keys.includes(field));
+    const own = (engineKeys(keys) ?? []).map(({ name, value }) => ({ id: sql.id(name), value }));
+    const ids = own.map(({ id }) => id);
+    const keyed = sql`SELECT ${sql.join([sql`*`, ...own.map(({ id, value }) => sql`${value} AS ${id}`)])} FROM ${sql.group(query)}`;
+    const columns = stored.map(
+      ({ name }, at) => sql`${format.native?.values?.[at] ?? sql.id(name)} AS ${sql.id(name)}`,
     );
-    if (rows > 0 && paths.length === 0)
-      throw new SluiceError("external", `the engine's files did not arrive in ${path}`);
-    return { rows, add: paths.map((to) => ({ from: `${ENGINE_FOLDER}/${to}`, to })) };
+    // Rows that do not come in the order of their keys are sorted again by those alone.
+    return sql`SELECT ${sql.join([...columns, ...ids])} FROM ${sql.group(this.#sorted(keyed, ids))}`;
   }
 
-  async #write(source: Rows, { target, state, keys, format }: Layout, stage: string): Promise<Written> {
+  async #export(source: OutputRows, layout: Layout, stage: string): Promise<Written | undefined> {
+    const target = this.#nativeTarget(source.schema, layout, stage);
+    const rows = target && (await source.session.export?.(this.#forEngine(source, layout), target));
+    if (rows === undefined) return undefined;
+    if (rows === 0 && !this.#keepsEmptyFile(layout)) return { rows, add: [] };
+    const folder = layout.target.log.staged(stage, ENGINE_FOLDER);
+    const paths = (await this.#plan.storage.list(folder, { skip: isHidden })).map(
+      ({ location }) => relativeLocation(folder, location) ?? "",
+    );
+    if (rows > 0 && paths.length === 0)
+      throw new SluiceError("external", `the engine's files did not arrive in ${folder}`);
+    return {
+      rows,
+      add: paths.map((path, index) => ({ from: `${ENGINE_FOLDER}/${path}`, to: finalPath(path, index, layout.keys) })),
+    };
+  }
+
+  /** A file of no rows tells readers the columns, unless there are files that do. */
+  #keepsEmptyFile({ keys, state }: Layout, before?: Entry): boolean {
+    return keys.length === 0 && (this.#plan.write.mode !== "append" || (state.record ?? before) === undefined);
+  }
+
+  async #write(source: Rows, layout: Layout, stage: string): Promise<Written> {
+    const { target, keys, format } = layout;
     const { storage, location, write, options } = this.#plan;
     const [before] = target.isFile && write.mode === "append" ? await target.files() : [];
     const { maxRecordsPerFile = 0 } = options;
@@ -183,9 +205,7 @@ class FolderWriter implements Writer {
         rows += batch.numRows;
         await parts.add(batch);
       }
-      // A file of no rows tells readers the columns, unless there are files that do.
-      if (rows === 0 && keys.length === 0 && (write.mode !== "append" || (state.record ?? before) === undefined))
-        await parts.start("");
+      if (rows === 0 && this.#keepsEmptyFile(layout, before)) await parts.start("");
       await parts.finish();
     } catch (error) {
       await parts.abort();

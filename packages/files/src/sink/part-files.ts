@@ -39,7 +39,7 @@ export class PartFiles {
   readonly #create: (index: number) => Promise<FileWriter>;
   readonly #open = new Map<string, Part>();
 
-  /** `keys` are fields of `schema`. They are left out of the files. */
+  /** `keys` name fields of `schema`. They are left out of the files. */
   constructor(
     schema: Schema,
     keys: readonly Field[],
@@ -47,7 +47,7 @@ export class PartFiles {
     create: (index: number) => Promise<FileWriter>,
   ) {
     this.#schema = schema;
-    this.#keys = keys;
+    this.#keys = keys.flatMap((key) => schema.find(({ name }) => name === key.name) ?? []);
     this.#limits = limits;
     this.#create = create;
   }
@@ -58,7 +58,9 @@ export class PartFiles {
     const keys = this.#keys.map((field) => ({ type: field.type, data: column(field) }));
     const rows = makeBatch(stored, stored.map(column), batch.numRows);
     for (const { key, batch: group } of splitByKey(rows, stored, keys)) {
-      const folder = this.#keys.map((field, at) => folderOf(field, key[at] ?? null)).join("/");
+      const folder = this.#keys
+        .map((field, at) => folderOf(field.name, castToString(key[at] ?? null, field.type)))
+        .join("/");
       for (let done = 0; done < group.numRows; ) {
         const part = this.#open.get(folder) ?? (await this.start(folder));
         const count = Math.min(group.numRows - done, this.#limits.rows - part.rows);
@@ -120,15 +122,16 @@ async function inGroups(
   }
 }
 
-function folderOf({ name, type }: Field, value: Value): string {
-  const folder = partitionFolder([name, value === null ? null : castToString(value, type)]);
+export function folderOf(name: string, text: string | null): string {
+  const folder = partitionFolder([name, text]);
   if (Buffer.byteLength(folder) <= NAME_BYTES) return folder;
   throw new SluiceError("data", `a value of ${name} is too long for a folder's name: ${folder.slice(0, 60)}…`, {
     remedy: "Partition by a shorter value, or write an Iceberg table.",
   });
 }
 
-function castToString(value: Value, type: DataType): string {
+function castToString(value: Value, type: DataType): string | null {
+  if (value === null) return null;
   if (type.kind === "float" || type.kind === "double") return javaNumber(Number(value), type.kind === "float");
   const text = valueText(value, type);
   return type.kind.startsWith("timestamp") ? text.replace("T", " ").replace(/\.?0*Z$/, "") : text;

@@ -11,12 +11,13 @@ import {
   type ScanRequest,
   type Schema,
 } from "@sluice/core";
-import { nativeFiles } from "@sluice/storage";
+import { localPath, nativeFiles } from "@sluice/storage";
 import type { RecordBatch } from "apache-arrow";
 import type { FormatReader, Settings } from "../formats/format.ts";
 import type { SourceOptions } from "../options.ts";
 import { changedWhileRead } from "./arrivals.ts";
 import { type DataFile, stampOf } from "./listing.ts";
+import { nativePartitions } from "./native-partitions.ts";
 import { fileUrl, partitionValue } from "./path-columns.ts";
 
 /** The batches of small files are joined until they reach one of these. */
@@ -63,16 +64,26 @@ export class FileRelation implements Relation {
   }
 
   async native(request?: NativeRequest): Promise<NativeSource | undefined> {
-    const { files, format, settings } = this.#set;
-    const place = files.some(({ partition }) => partition.length > 0) ? undefined : nativeFiles(files);
+    const { files, format, declared, settings } = this.#set;
+    const place = nativeFiles(files);
     if (place === undefined || settings.options.filePathColumn !== undefined) return undefined;
-    if (request?.localParquet && !place.paths.every((path) => path.startsWith("/"))) return undefined;
+    const onlyParquet = request?.localParquet ?? false;
+    if (onlyParquet && files.some(({ location, partition }) => partition.length > 0 || !localPath(location)))
+      return undefined;
+    const partitions = nativePartitions(this.schema, files, place.paths);
+    if (partitions === undefined) return undefined;
     const setsAside = this.#onMalformed !== undefined || settings.options.mode === "DROPMALFORMED";
-    const source = await format?.native?.(files, { schema: this.schema, place, setsAside });
+    const source = await format?.native?.(files, {
+      schema: partitions.stored,
+      declared,
+      onlyParquet,
+      place,
+      setsAside,
+    });
     const verify = async (): Promise<void> => {
       for (const file of files) await checkUnchanged(file);
     };
-    return source && { ...source, verify };
+    return source && { ...partitions.around(source), verify };
   }
 
   async *#read(file: DataFile, { columns, filter }: ScanRequest): AsyncGenerator<RecordBatch> {
