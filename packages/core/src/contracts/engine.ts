@@ -150,6 +150,8 @@ export interface NativeTarget {
   readonly path?: string;
   readonly options: Readonly<Record<string, string>>;
   readonly partitionBy?: readonly string[];
+  /** The sink has made the place, empty. Otherwise it must not exist. */
+  readonly appends?: boolean;
   /** A hint: Parquet field ids to give top-level columns, by name. */
   readonly fieldIds?: ReadonlyMap<string, number>;
 }

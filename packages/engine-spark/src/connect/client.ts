@@ -98,6 +98,12 @@ export class Client {
 
   /** Returns the number of rows written. */
   async write(plan: Plan, target: NativeTarget): Promise<number> {
+    if (target.format === "jdbc") {
+      // This writer reports no metrics, so the rows are kept, and counted apart.
+      const kept = await this.checkpoint(plan);
+      await this.#command(commands.write(kept, target));
+      return this.write(kept, { format: "noop", options: {}, appends: true });
+    }
     const name = randomUUID();
     const replies = await this.#command(
       commands.write(plans.counted(plans.withFieldIds(plan, target.fieldIds), name), target),

@@ -5,7 +5,7 @@ import { entries, message } from "./wire.ts";
 /** An encoded `Relation`. */
 export type Plan = Buffer;
 
-const [UNION, ERROR_IF_EXISTS] = [2, 3];
+const [UNION, APPEND, ERROR_IF_EXISTS] = [2, 1, 3];
 
 function expression({ text }: Sql): Buffer {
   return message({ 4: message({ 1: text }) });
@@ -74,13 +74,13 @@ export const commands = {
   /** Local and eager: the executors hold the rows, and if one is lost, a query fails and does not compute others. */
   checkpoint: (input: Plan): Buffer => message({ 14: message({ 1: input, 2: true, 3: true }) }),
 
-  write: (input: Plan, { format, path, partitionBy, options }: NativeTarget): Buffer =>
+  write: (input: Plan, { format, path, partitionBy, options, appends }: NativeTarget): Buffer =>
     message({
       2: message({
         1: input,
         2: format,
         3: path && url(path),
-        5: ERROR_IF_EXISTS,
+        5: appends ? APPEND : ERROR_IF_EXISTS,
         7: partitionBy,
         9: entries(options),
       }),
