@@ -4,7 +4,7 @@ import type { RecordBatch } from "apache-arrow";
 import { concatBytes } from "../columns/concat.ts";
 import { inOrder, THREADS } from "../workers/pool.ts";
 import type { ParquetField } from "./field.ts";
-import { type FileField, fileField, type SchemaNode, schemaTree } from "./file-schema.ts";
+import { type Encoding, type FileField, fileField, type SchemaNode, schemaTree } from "./file-schema.ts";
 import {
   COLUMN,
   columnsOf,
@@ -107,8 +107,17 @@ export class ParquetFile {
 
   /** Whether every value is stored as Spark's type has it, so that any reader gives the same types and values. */
   get plain(): boolean {
+    return this.#isStoredAs(["plain"]);
+  }
+
+  /** As `plain`, for Spark's own reader, which also takes its INT96 timestamps as we do. */
+  get plainToSpark(): boolean {
+    return this.#isStoredAs(hasLegacyCalendar(this.metadata, "INT96") ? ["plain"] : ["plain", "int96"]);
+  }
+
+  #isStoredAs(encodings: readonly Encoding[]): boolean {
     const isPlain = (field: FileField): boolean =>
-      (field.encoding ?? "plain") === "plain" && !field.refusal && !field.stored && field.children.every(isPlain);
+      encodings.includes(field.encoding ?? "plain") && !field.refusal && !field.stored && field.children.every(isPlain);
     const legacy = hasLegacyCalendar(this.metadata, "DateTime");
     return !legacy && this.#fields.every((field, at) => isPlain(field) && field.type === this.schema[at]?.type);
   }
