@@ -1,5 +1,6 @@
 import {
   avroPayload,
+  bareAvroPayload,
   inferJsonPayload,
   jsonPayload,
   type MetadataColumn,
@@ -15,6 +16,8 @@ import type { DepotSettings, InputOptions } from "./settings.ts";
 /** A zero byte, then the schema's id. */
 const CONFLUENT_HEADER_BYTES = 5;
 const FORMATS = ["json", "avro", "binary"] as const;
+/** Beside a message's own fields, Spark's names would be taken too often, so they get the prefix that Pulsar's have. */
+export const METADATA_PREFIX = "__";
 
 export interface KafkaMessage extends FetchedRecord {
   readonly partition: number;
@@ -41,9 +44,8 @@ export async function topicOf(
   const positionOf = ({ partition, offset }: KafkaMessage): string => `partition ${partition} offset ${offset}`;
   const format = formatOf(request);
   if (format === "binary") return { name, positionOf, payload: undefined, metadata: sparkColumns(name) };
-  // Beside a message's own fields, these names would be taken too often, so they get the prefix that Pulsar's have.
   const metadata = sparkColumns(name).flatMap((column) =>
-    column.name === "value" ? [] : [{ ...column, name: `__${column.name}` }],
+    column.name === "value" ? [] : [{ ...column, name: METADATA_PREFIX + column.name }],
   );
   if (format === "avro") return { name, positionOf, metadata, payload: await avroOf(request, depot, options) };
   return {
@@ -78,14 +80,10 @@ async function avroOf(
 ): Promise<Payload<KafkaMessage>> {
   const { place } = dataset;
   if (depot.schemaRegistryUrl === undefined) {
-    const writerSchema = schema?.avro;
-    if (schema === undefined || writerSchema === undefined) {
-      throw new SluiceError("config", "Avro messages cannot be read without their Avro schema", {
-        place,
-        remedy: 'Give the input an Avro schema, or the depot a "schemaRegistryUrl".',
-      });
-    }
-    return avroPayload(schema, async ({ value }) => ({ bytes: value ?? new Uint8Array(0), writerSchema }));
+    return bareAvroPayload(schema, {
+      place,
+      remedy: 'Give the input an Avro schema, or the depot a "schemaRegistryUrl".',
+    });
   }
   const registry = new SchemaRegistry(depot.schemaRegistryUrl);
   const registered = async (): Promise<DeclaredSchema> => {

@@ -54,3 +54,14 @@ export function stepTowards(from: Offsets, to: Offsets, limit: number): Offsets 
     ]),
   );
 }
+
+/** For each partition that does not hold all of its part of the range, the first offset that it lacks. */
+export function lackingOffsets(from: Offsets, to: Offsets, earliest: Offsets, latest: Offsets): Offsets {
+  const lacking = new Map<number, number>();
+  for (const [partition, end] of to) {
+    const start = from.get(partition) ?? 0;
+    const first = start < (earliest.get(partition) ?? end) ? start : Math.max(start, latest.get(partition) ?? 0);
+    if (first < end) lacking.set(partition, first);
+  }
+  return lacking;
+}

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { dataLoss, type Topic, topicRelation, topicSchema } from "@sluice/codecs/messages";
 import {
   type Context,
+  type NativeSource,
   type Position,
   type Range,
   type Reader,
@@ -13,7 +14,9 @@ import {
 } from "@sluice/core";
 import type { Offsets, TopicClient } from "./client/topic-client.ts";
 import { formatOf, type KafkaMessage, topicOf } from "./columns.ts";
-import { fromPosition, type KafkaPosition, stepTowards, toPosition } from "./position.ts";
+import { withColumns } from "./native/columns.ts";
+import { nativeRange } from "./native/range.ts";
+import { fromPosition, type KafkaPosition, lackingOffsets, stepTowards, toPosition } from "./position.ts";
 import { securityOf } from "./security.ts";
 import type { DepotSettings, InputOptions } from "./settings.ts";
 import { type StartingPoint, startingOffsets, startingPoint } from "./starting-point.ts";
@@ -88,11 +91,38 @@ export class KafkaReader implements Reader {
 
   async read(range: Range, options: ReadOptions): Promise<Relation> {
     const [from, to] = [fromPosition(range.from), fromPosition(range.to)];
-    return topicRelation(await this.#columns(), () => this.#messagesUpTo(to, startOf(from, to)), options);
+    const start = startOf(from, to);
+    const relation = topicRelation(await this.#columns(), () => this.#messagesUpTo(to, start), options);
+    return {
+      ...relation,
+      native: async (request) => (request?.localParquet ? undefined : this.#native(to, start, options)),
+    };
   }
 
   async close(): Promise<void> {
     await (await this.#client?.catch(() => undefined))?.close();
+  }
+
+  /** A range with a loss in it is left to `scan`, which says what is gone. */
+  async #native(to: KafkaPosition, from: Offsets, options: ReadOptions): Promise<NativeSource | undefined> {
+    const { failOnDataLoss } = this.#options;
+    const security = await securityOf(this.#depot, this.#options, this.#request.dataset, this.#context);
+    const range = { topic: this.#name, from, to: to.offsets, failOnDataLoss };
+    const read = nativeRange({ brokers: this.#depot.brokers, ...security }, range);
+    const source = read && withColumns(read, formatOf(this.#request), await this.#columns(), options);
+    if (source === undefined || stepTowards(from, to.offsets, 1) === undefined) return source;
+    const client = await this.#connect();
+    const isReplaced = async (): Promise<boolean> => to.topicId !== null && to.topicId !== (await client.id());
+    const lacking = async (): Promise<Offsets> =>
+      lackingOffsets(from, to.offsets, await client.offsets("earliest"), await client.offsets("latest"));
+    if ((await isReplaced()) || (await lacking()).size > 0) return undefined;
+    const verify = async (): Promise<void> => {
+      if (await isReplaced()) throw this.#replacedMeanwhile();
+      // Where Spark may pass over a loss, it says so only in its own log.
+      const gone: Offsets = failOnDataLoss ? new Map() : await lacking();
+      if (gone.size > 0) this.#lose(`lost ${describe(gone)}, perhaps before Spark had read it`);
+    };
+    return { ...source, verify };
   }
 
   /** Offsets mean nothing in a topic that was created again, which a fetch does not notice. */
@@ -102,10 +132,13 @@ export class KafkaReader implements Reader {
     const isReplaced = async (): Promise<boolean> => to.topicId !== null && to.topicId !== (await client.id());
     if (await isReplaced()) return this.#lose(`was deleted and created again before ${describe(to.offsets)} was read`);
     yield* this.#messages(from, to.offsets);
-    if (await isReplaced())
-      throw new SluiceError("external", `the topic "${this.#name}" was created again as it was read`, {
-        transient: true,
-      });
+    if (await isReplaced()) throw this.#replacedMeanwhile();
+  }
+
+  #replacedMeanwhile(): SluiceError {
+    return new SluiceError("external", `the topic "${this.#name}" was created again as it was read`, {
+      transient: true,
+    });
   }
 
   /** The next fetch is under way while the caller decodes this one. */

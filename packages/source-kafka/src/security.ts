@@ -1,5 +1,4 @@
 import { type Context, type Dataset, keepSecret, readText, SluiceError } from "@sluice/core";
-import type { KafkaConfig } from "kafkajs";
 import type { DepotSettings, InputOptions } from "./settings.ts";
 
 const MECHANISMS = {
@@ -8,13 +7,19 @@ const MECHANISMS = {
   "scram-sha-512": { mechanism: "scram-sha-512" },
 } as const;
 
+export interface Security {
+  /** The text of each PEM file. */
+  readonly ssl: false | Readonly<Record<"ca" | "cert" | "key", string | undefined>>;
+  readonly sasl?: (typeof MECHANISMS)[keyof typeof MECHANISMS] & Readonly<Record<"username" | "password", string>>;
+}
+
 /** TLS and SASL from the depot. An input's `kafka.*` options, which are Spark's, win over it. */
 export async function securityOf(
   depot: DepotSettings,
   options: InputOptions,
   dataset: Dataset,
   { project }: Context,
-): Promise<Pick<KafkaConfig, "ssl" | "sasl">> {
+): Promise<Security> {
   const protocol = options["kafka.security.protocol"];
   const files = typeof depot.tls === "object" ? depot.tls : {};
   const pem = async (file: string | undefined): Promise<string | undefined> =>

@@ -1,5 +1,6 @@
 import {
   avroPayload,
+  bareAvroPayload,
   inferJsonPayload,
   jsonPayload,
   type MetadataColumn,
@@ -93,14 +94,7 @@ async function payloadOf({ dataset, schema }: SourceRequest, access: TopicAccess
     return declared ? jsonPayload(declared.fields) : inferJsonPayload(access.everything());
   }
   if (declared && latest?.type === "AVRO") return versionedAvro(declared, admin, access.path);
-  const writerSchema = declared?.avro;
-  if (declared === undefined || writerSchema === undefined) {
-    throw new SluiceError("config", "Avro messages cannot be read without their Avro schema", {
-      place: dataset.place,
-      remedy: "Give the input or the topic an Avro schema.",
-    });
-  }
-  return avroPayload(declared, async ({ value }) => ({ bytes: value ?? new Uint8Array(0), writerSchema }));
+  return bareAvroPayload(declared, { place: dataset.place, remedy: "Give the input or the topic an Avro schema." });
 }
 
 /** The versions are fetched anew for each batch, since a producer may have added one. */

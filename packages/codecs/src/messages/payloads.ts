@@ -1,4 +1,4 @@
-import { type DeclaredSchema, type Schema, SluiceError } from "@sluice/core";
+import { type DeclaredSchema, type Place, type Schema, SluiceError } from "@sluice/core";
 import type { DecodedMessages } from "../columns/decoded-messages.ts";
 import { decodeJsonMessages, inferJsonMessageSchema } from "../json/messages.ts";
 import type { Message } from "./topic-relation.ts";
@@ -45,6 +45,17 @@ export async function inferJsonPayload<M extends Message>(messages: AsyncIterabl
     });
   };
   return { schema, decode };
+}
+
+/** Messages that are bare records of the declared schema, which must be an Avro one. `hint` says where to give it. */
+export function bareAvroPayload<M extends Message>(
+  declared: DeclaredSchema | undefined,
+  hint: { readonly place: Place | undefined; readonly remedy: string },
+): Payload<M> {
+  const writerSchema = declared?.avro;
+  if (declared === undefined || writerSchema === undefined)
+    throw new SluiceError("config", "Avro messages cannot be read without their Avro schema", hint);
+  return avroPayload(declared, async ({ value }) => ({ bytes: value ?? NO_BYTES, writerSchema }));
 }
 
 /** A field that a message's writer lacks takes the declared schema's default. */
