@@ -16,6 +16,8 @@ const internalStats = z.object({
   lastConfirmedEntry: z.string(),
   ledgers: z.array(z.object({ ledgerId: z.int(), entries: z.int() })),
 });
+const holdings = z.object({ totalSize: z.number(), cursors: z.record(z.string(), z.unknown()).default({}) });
+const retention = z.object({ retentionTimeInMinutes: z.number(), retentionSizeInMB: z.number() });
 const schemaVersion = z.object({ version: z.int(), type: z.string(), data: z.string() });
 
 export type TopicSchema = z.output<typeof schemaVersion>;
@@ -78,6 +80,22 @@ export class Admin {
     // An open ledger is listed with no entries.
     const [open, last = -1] = lastConfirmedEntry.split(":").map(Number);
     return ledgers.map(({ ledgerId, entries }) => ({ id: ledgerId, entries: ledgerId === open ? last + 1 : entries }));
+  }
+
+  /** The partition's size, and its subscriptions' names. */
+  async holdings(partition: string): Promise<{ readonly bytes: number; readonly subscriptions: readonly string[] }> {
+    const { totalSize, cursors } = this.#parse(
+      await this.#send("GET", `persistent/${partition}/internalStats`),
+      holdings,
+    );
+    // The names are encoded as in a form.
+    return { bytes: totalSize, subscriptions: [...new URLSearchParams(Object.keys(cursors).join("&")).keys()] };
+  }
+
+  /** The policy in force, where -1 is no limit. Nothing if the broker will not say. */
+  async retention(topic: string): Promise<z.output<typeof retention> | undefined> {
+    const reply = await this.#send("GET", `persistent/${topic}/retention?applied=true`);
+    return reply.status === 200 || reply.status >= 500 ? this.#parse(reply, retention) : undefined;
   }
 
   /** Every version, oldest first. */

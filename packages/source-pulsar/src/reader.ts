@@ -13,6 +13,7 @@ import {
 } from "@sluice/core";
 import { Admin } from "./admin.ts";
 import { formatOf, type PulsarMessage, topicOf } from "./columns.ts";
+import { type EmptyMark, markOf, mayHaveLost } from "./empty-mark.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { entryAway, type Ledger } from "./ledgers.ts";
 import { compareIds, idText, type MessageId } from "./message-id.ts";
@@ -25,6 +26,7 @@ import type { Transport } from "./transport/transport.ts";
 const EARLIEST: MessageId = { ledger: -1, entry: -1, batch: -1 };
 
 type Ids = PulsarPosition["partitions"];
+type Marks = Record<string, EmptyMark>;
 
 export class PulsarReader implements Reader {
   readonly #request: SourceRequest;
@@ -58,7 +60,11 @@ export class PulsarReader implements Reader {
 
   async start(): Promise<Position> {
     const time = this.#startingTime;
-    return this.#position(async (partition) => {
+    const empty: Marks = {};
+    const startOf = async (partition: string, index: number): Promise<MessageId | undefined> => {
+      const now = Date.now();
+      const mark = markOf(await this.#admin.ledgers(partition), now);
+      if (mark) empty[index] = mark;
       if (time === "earliest") return this.#beginning(partition);
       const last = await this.#admin.lastId(partition);
       if (time === "latest" || last === undefined) return last;
@@ -66,7 +72,8 @@ export class PulsarReader implements Reader {
       if (compareIds(first, last) > 0) return last;
       const before = entryAway(await this.#admin.ledgers(partition), { ...first, entry: Math.max(first.entry, 0) }, -1);
       return before ?? this.#beginning(partition);
-    });
+    };
+    return this.#position(startOf, empty);
   }
 
   /** Ledger ids rise across the whole cluster, so a topic that was created again lies wholly after any old position. */
@@ -82,8 +89,16 @@ export class PulsarReader implements Reader {
       );
     }
     const reset: number[] = [];
+    const empty: Marks = {};
     const endOf = async (partition: string, index: number): Promise<MessageId | undefined> => {
       const stored = from.partitions[index];
+      if (stored === undefined) {
+        const [earlier, now] = [from.empty?.[index], Date.now()];
+        const ledgers = await this.#admin.ledgers(partition);
+        if (await this.#losesSince(earlier, partition, ledgers)) reset.push(index);
+        const mark = markOf(ledgers, now, earlier);
+        if (mark) empty[index] = mark;
+      }
       const last = await this.#admin.lastId(partition);
       if (stored === undefined || (last && compareIds({ ...last, batch: stored.batch }, stored) >= 0))
         return this.#stableEnd(partition, stored, last);
@@ -94,7 +109,7 @@ export class PulsarReader implements Reader {
       reset.push(index);
       return this.#stableEnd(partition, undefined, last);
     };
-    const to = fromPosition(await this.#position(endOf));
+    const to = fromPosition(await this.#position(endOf, empty));
     return toPosition({ ...to, reset: reset.sort((a, b) => a - b) });
   }
 
@@ -103,20 +118,21 @@ export class PulsarReader implements Reader {
     if (resetIn(range).length > 0) return range.to;
     const [from, to] = [fromPosition(range.from).partitions, fromPosition(range.to).partitions];
     if (Object.entries(to).every(([index, end]) => isRead(from[index], end))) return undefined;
-    return this.#position(async (partition, index) => {
+    const stepOf = async (partition: string, index: number): Promise<MessageId | undefined> => {
       const [start, end] = [from[index], to[index]];
       if (end === undefined || isRead(start, end)) return start;
       const limit = entryAway(await this.#admin.ledgers(partition), start, this.#options.maxEntriesPerTrigger);
       return limit && compareIds(limit, end) < 0 ? limit : end;
-    });
+    };
+    return this.#position(stepOf, fromPosition(range.to).empty);
   }
 
   async read(range: Range, options: ReadOptions): Promise<Relation> {
-    const [from, to] = [fromPosition(range.from).partitions, fromPosition(range.to).partitions];
-    const starts = Object.fromEntries(
-      Object.entries(from).filter(([index]) => !resetIn(range).includes(Number(index))),
-    );
-    return topicRelation(await this.#columns(), () => this.#messages(starts, to), options);
+    const [from, to] = [fromPosition(range.from), fromPosition(range.to)];
+    const unlessReset = <T>(each: Readonly<Record<string, T>>): Record<string, T> =>
+      Object.fromEntries(Object.entries(each).filter(([index]) => !resetIn(range).includes(Number(index))));
+    const [starts, marks] = [unlessReset(from.partitions), unlessReset(from.empty ?? {})];
+    return topicRelation(await this.#columns(), () => this.#messages(starts, to.partitions, marks), options);
   }
 
   async acknowledge(position: Position): Promise<void> {
@@ -134,11 +150,12 @@ export class PulsarReader implements Reader {
   }
 
   /** A reader does not hold data back, and passes over what retention deletes, so the ledgers are checked on both sides. */
-  async *#messages(starts: Ids, ends: Ids): AsyncGenerator<PulsarMessage[]> {
+  async *#messages(starts: Ids, ends: Ids, marks: Marks = {}): AsyncGenerator<PulsarMessage[]> {
     for (const [index, partition] of (await this.#admin.partitions(this.#path)).entries()) {
       const [from, to] = [starts[index], ends[index]];
       if (to === undefined || isRead(from, to)) continue;
       const ledgers = await this.#admin.ledgers(partition);
+      await this.#losesSince(marks[index], partition, ledgers);
       const has = (ledger: number): boolean => ledgers.some(({ id }) => id === ledger);
       const isLost = from !== undefined && !has(from.ledger);
       if (isLost) {
@@ -193,11 +210,15 @@ export class PulsarReader implements Reader {
     return end === undefined || isRead(stored, end) ? stored : end;
   }
 
-  async #position(idOf: (partition: string, index: number) => Promise<MessageId | undefined>): Promise<Position> {
+  async #position(
+    idOf: (partition: string, index: number) => Promise<MessageId | undefined>,
+    empty?: PulsarPosition["empty"],
+  ): Promise<Position> {
     const ids = await Promise.all((await this.#admin.partitions(this.#path)).map(idOf));
     return toPosition({
       topic: this.#path,
       partitions: Object.fromEntries(ids.flatMap((id, index) => (id ? [[index, id]] : []))),
+      empty,
     });
   }
 
@@ -208,6 +229,16 @@ export class PulsarReader implements Reader {
       everything: () => this.#everything(),
     });
     return this.#topic;
+  }
+
+  async #losesSince(mark: EmptyMark | undefined, partition: string, ledgers: readonly Ledger[]): Promise<boolean> {
+    const where = { topic: this.#path, partition, subscription: this.#options.subscription };
+    if (mark === undefined || !(await mayHaveLost(mark, ledgers, where, this.#admin))) return false;
+    this.#lose(
+      partition,
+      `was empty at the stored position, and retention may have deleted what came to its ledger ${mark.ledger}`,
+    );
+    return true;
   }
 
   #lose(partition: string, what: string): void {

@@ -10,7 +10,9 @@ clients = {}
 
 
 def encoded(value):
-    """None, text, or {avro: schema, record, prefix: bytes}."""
+    """None, text, a list of bytes, or {avro: schema, record, prefix: bytes}."""
+    if isinstance(value, list):
+        return bytes(value)
     if not isinstance(value, dict):
         return value if value is None else value.encode()
     out = io.BytesIO()

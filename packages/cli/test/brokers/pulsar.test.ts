@@ -166,6 +166,8 @@ describe.skipIf(!server).each(TRANSPORTS)("Pulsar through %s", (transport) => {
     );
     onTestFinished(() => reader.close());
     const end = await reader.end(await reader.start());
+    const unmarked = await reader.end({ version: 1, topic: end.topic, partitions: {} });
+    expect(unmarked).toEqual(end);
     const at = (entry, batch) => ({ ...end, partitions: { 0: { ...end.partitions[0], entry, batch } } });
     const relation = await reader.read({ from: at(0, 1), to: at(1, 2) }, {});
     expect((await collectRows({ schema: columns, batches: () => relation.scan({ columns }) })).flat()).toEqual(
@@ -259,6 +261,53 @@ describe.skipIf(!server).each(TRANSPORTS)("Pulsar through %s", (transport) => {
     });
     expect(await p.sync()).toEqual([1, 2, 3]);
     expect(p.warnings).toEqual([]);
+  });
+
+  describe("a partition that was empty at the stored position", () => {
+    async function emptyStream(retention, options) {
+      const topic = newName();
+      const path = broker.path(topic);
+      await broker.create(topic, 1);
+      const [retentionTimeInMinutes, retentionSizeInMB] = retention;
+      await admin("POST", `${path}/retention`, { retentionTimeInMinutes, retentionSizeInMB });
+      await until(async () => (await admin("GET", `${path}/retention`)) !== "");
+      const p = await streamOf(depot, topic, { options });
+      await p.run();
+      return { p, topic, path };
+    }
+
+    test.each([[[]], [[2]]])("stops the run once retention has deleted from it (later: %j)", async (later) => {
+      const { p, topic, path } = await emptyStream([0, 0]);
+      await send(topic, messages([1]));
+      await admin("PUT", `${path}/unload`);
+      await until(async () => {
+        await admin("POST", `${path}/trim`);
+        return (await admin("GET", `${path}/internalStats`)).numberOfEntries === 0;
+      });
+      await admin("PUT", `${path}/unload`);
+      await send(topic, messages(later));
+      await expect(p.run()).rejects.toMatchObject({
+        kind: "data",
+        message: expect.stringContaining(`${topic} was empty`),
+      });
+      expect(await p.sync({ failOnDataLoss: false })).toEqual(later);
+      await send(topic, messages([3]));
+      expect([await p.sync(), p.warnings.length]).toEqual([[...later, 3], 1]);
+    });
+
+    test.each([
+      [[-1, -1], {}],
+      [[60, 10], {}],
+      [[0, 0], { subscription: "sluice é" }],
+    ])("may lose its empty ledger, with the retention %j and %j", async (retention, options) => {
+      const { p, topic, path } = await emptyStream(retention, options);
+      const firstLedger = async () => (await admin("GET", `${path}/internalStats`)).ledgers[0].ledgerId;
+      const before = await firstLedger();
+      await admin("PUT", `${path}/unload`);
+      await send(topic, messages([1]));
+      expect(await firstLedger()).toBeGreaterThan(before);
+      expect([await p.sync(), p.warnings]).toEqual([[1], []]);
+    });
   });
 
   test("TLS and the token", async () => {
