@@ -1,8 +1,8 @@
 import {
   type Context,
   inContext,
+  type NativeTarget,
   type OutputRows,
-  type Rows,
   type Schema,
   type SinkRequest,
   SluiceError,
@@ -16,10 +16,12 @@ import type { Add, Metadata } from "./log/actions.ts";
 import { DeltaLog } from "./log/delta-log.ts";
 import { protocolFor, requireWritable } from "./log/features.ts";
 import type { Snapshot } from "./log/snapshot.ts";
+import { exportFiles } from "./native/export-files.ts";
+import { planExport } from "./native/plan-export.ts";
 import type { OutputOptions } from "./options.ts";
 import { partitionFields, partitionText, partitionValue } from "./partition-values.ts";
 import { schemaOf, schemaTaking } from "./schema.ts";
-import { writeDataFiles } from "./write/data-files.ts";
+import { type WrittenFiles, writeDataFiles } from "./write/data-files.ts";
 import { metadataOf, partitionColumns } from "./write/definition.ts";
 import { storedProgress } from "./write/progress.ts";
 import { draftRowChange } from "./write/row-changes.ts";
@@ -55,6 +57,11 @@ export class DeltaWriter implements Writer {
 
   async progress(key: string): Promise<string | undefined> {
     return storedProgress(this.#log, await this.#log.latest(), key);
+  }
+
+  async native(schema: Schema): Promise<NativeTarget | undefined> {
+    const metadata = this.#write.merge ? undefined : this.#metadata(await this.#log.latest(), schema);
+    return metadata && planExport(this.#log, metadata, schema)?.target;
   }
 
   async stage(rows: OutputRows): Promise<StagedWrite> {
@@ -106,7 +113,7 @@ export class DeltaWriter implements Writer {
     const { session, query } = rows;
     if (merge)
       return draftRowChange(this.#log, metadata, base, session, (target) => planMerge(session, target, query, merge));
-    const written = await writeDataFiles(this.#log, metadata, await this.#sorted(rows));
+    const written = await this.#writeFiles(metadata, rows);
     const draft = { rows: written.rows, added: written.files };
     if (mode !== "overwrite" && mode !== "overwrite-partitions") return draft;
     const fields = partitionFields(metadata);
@@ -118,13 +125,17 @@ export class DeltaWriter implements Writer {
     return { ...draft, removes: (file) => replaced.has(partitionOf(file)) };
   }
 
-  async #sorted(rows: OutputRows): Promise<Rows> {
+  async #writeFiles(metadata: Metadata, rows: OutputRows): Promise<WrittenFiles> {
     const keys = (this.#write.sortBy ?? []).map(
       ({ column, descending, nullsFirst }) =>
         sql`${sql.id(column)} ${sql.raw(`${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`)}`,
     );
-    return keys.length === 0
-      ? rows
-      : rows.session.query(sql`SELECT * FROM ${sql.group(rows.query)} ORDER BY ${sql.join(keys)}`);
+    const exported = await exportFiles(this.#log, metadata, rows, keys, this.#context);
+    if (exported !== undefined) return exported;
+    const sorted =
+      keys.length === 0
+        ? rows
+        : await rows.session.query(sql`SELECT * FROM ${sql.group(rows.query)} ORDER BY ${sql.join(keys)}`);
+    return writeDataFiles(this.#log, metadata, sorted);
   }
 }

@@ -13,6 +13,7 @@ import {
 import type { Add } from "./log/actions.ts";
 import type { DeltaLog } from "./log/delta-log.ts";
 import type { Snapshot } from "./log/snapshot.ts";
+import { nativeScan } from "./native/scan.ts";
 import type { InputOptions } from "./options.ts";
 import { cast } from "./partition-values.ts";
 import { tableFiles } from "./read-files.ts";
@@ -93,6 +94,8 @@ export class DeltaReader implements Reader {
         for (const file of files)
           if (filter === undefined || table.mayMatch(file, filter)) yield* table.scan(file, columns, filter);
       },
+      native: async (request) =>
+        request?.localParquet ? undefined : nativeScan(this.#log, snapshot.metadata, files, schema),
     };
   }
 

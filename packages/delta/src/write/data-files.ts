@@ -9,6 +9,7 @@ import {
   type Rows,
   type Schema,
   SluiceError,
+  type Value,
   valueJson,
 } from "@sluice/core";
 import { joinLocation } from "@sluice/storage";
@@ -23,9 +24,13 @@ const BUFFER_BYTES = 128 * 1024 * 1024;
 const LONGEST_FOLDER = 120;
 const BOUNDED_KINDS = ["tinyint", "smallint", "int", "bigint", "date", "string"];
 
-interface OpenFile {
+interface NewFile {
+  /** Within the table's folder. */
   readonly path: string;
   readonly partitionValues: Record<string, string | null>;
+}
+
+interface OpenFile extends NewFile {
   readonly writer: ParquetWriter;
 }
 
@@ -47,19 +52,12 @@ export async function writeDataFiles(
   const required = requiredColumns(metadata);
   const open = new Map<string, OpenFile>();
   const all: OpenFile[] = [];
-  const fileFor = (id: string, key: Parameters<typeof partitionText>[0][]): OpenFile => {
+  const fileFor = (id: string, key: readonly Value[]): OpenFile => {
     const existing = open.get(id);
     if (existing && existing.writer.writtenBytes < TARGET_FILE_BYTES) return existing;
-    const partitionValues = Object.fromEntries(
-      partitions.map((field, at) => [field.name, partitionText(key[at] ?? null, field)]),
-    );
+    const { path, partitionValues } = newFile(partitions, key, changes);
     const blank = required.find((name) => partitionValues[name] === null);
     if (blank) throw mayNotBeNull(blank, log);
-    const path = [
-      ...(changes ? ["_change_data"] : []),
-      ...Object.entries(partitionValues).map(folderOf),
-      `part-${randomUUID()}.snappy.parquet`,
-    ].join("/");
     const file = {
       path,
       partitionValues,
@@ -92,27 +90,38 @@ export async function writeDataFiles(
         for (const { writer } of all) await writer.flush();
     }
     const written = await ParquetWriter.finishAll(all.map(({ writer }) => writer));
-    const files = all.flatMap(({ path, partitionValues }, at): Add[] => {
-      const file = written[at];
-      const uri = path.replaceAll("%", "%25");
-      return file
-        ? [
-            {
-              path: uri,
-              partitionValues,
-              size: file.size,
-              modificationTime: Date.now(),
-              dataChange: !changes,
-              stats: statisticsOf(file, stored),
-            },
-          ]
-        : [];
-    });
+    const files = all.flatMap((file, at) =>
+      written[at] ? [{ ...addOf(file, written[at], stored), dataChange: !changes }] : [],
+    );
     return { files, rows: written.reduce((sum, file) => sum + file.rows, 0) };
   } catch (error) {
     await Promise.allSettled(all.map(({ writer }) => writer.abort()));
     throw error;
   }
+}
+
+/** A fresh name for a file of the partition that has these values. */
+export function newFile(partitions: Schema, key: readonly Value[], changes = false): NewFile {
+  const partitionValues = Object.fromEntries(
+    partitions.map((field, at) => [field.name, partitionText(key[at] ?? null, field)]),
+  );
+  const path = [
+    ...(changes ? ["_change_data"] : []),
+    ...Object.entries(partitionValues).map(folderOf),
+    `part-${randomUUID()}.snappy.parquet`,
+  ].join("/");
+  return { path, partitionValues };
+}
+
+export function addOf({ path, partitionValues }: NewFile, written: WrittenParquet, stored: Schema): Add {
+  return {
+    path: path.replaceAll("%", "%25"),
+    partitionValues,
+    size: written.size,
+    modificationTime: Date.now(),
+    dataChange: true,
+    stats: statisticsOf(written, stored),
+  };
 }
 
 function mayNotBeNull(column: string, { label }: DeltaLog): SluiceError {
@@ -121,7 +130,7 @@ function mayNotBeNull(column: string, { label }: DeltaLog): SluiceError {
   });
 }
 
-/** Only for people: readers take the values from the log. */
+/** Delta readers take the values from the log, so the name may be cut short. */
 function folderOf([name, text]: readonly [string, string | null]): string {
   const escaped = (part: string): string =>
     [...Buffer.from(part)]
