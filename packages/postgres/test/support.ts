@@ -60,7 +60,7 @@ export async function projectOn(server: PostgresServer | undefined, settings: Op
       async function* batches() {
         yield batchFromRows(schema, rows);
       }
-      return opened.stage({ schema, batches } as unknown as OutputRows);
+      return opened.stage({ schema, batches, session: {} } as unknown as OutputRows);
     };
     return {
       stage,

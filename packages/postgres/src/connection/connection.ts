@@ -9,6 +9,7 @@ export type Parameter = string | null | readonly (string | null)[];
 export interface Result {
   readonly rows: readonly Row[];
   readonly fields: readonly FieldDef[];
+  readonly rowCount: number | null;
 }
 
 /** The spellings that our readers expect, whatever the server's defaults. `LOCAL` suits a transaction pooler too. */

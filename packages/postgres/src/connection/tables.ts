@@ -51,6 +51,11 @@ export function tableNameOf({ collection, name, place }: Dataset, dbtable: strin
   return { exact: names, folded: names };
 }
 
+/** Where a new table goes if its name gives no schema. Quoted. */
+export async function currentSchema(connection: Connection): Promise<string> {
+  return quote((await connection.value("SELECT current_schema()")) ?? "public");
+}
+
 export interface Table {
   readonly oid: string;
   /** Quoted. */

@@ -11,6 +11,8 @@ export interface Destination {
   plan(connection: Connection, schema: Schema): Promise<readonly StagedColumn[] | undefined>;
   /** Refuses staged rows that cannot be written. */
   verify(connection: Connection, columns: readonly StagedColumn[]): Promise<void>;
+  /** Where a table that serves this write belongs. Quoted. */
+  schema(connection: Connection): Promise<string>;
   /** Nothing if there is no table yet. */
   progressPlace(connection: Connection): Promise<ProgressPlace | undefined>;
   apply(connection: Connection, schema: Schema, columns: readonly StagedColumn[]): Promise<void>;

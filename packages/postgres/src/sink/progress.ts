@@ -27,6 +27,13 @@ export async function takeTurn(connection: Connection, name: string): Promise<vo
   await connection.run("SELECT pg_advisory_xact_lock(hashtextextended($1, 0))", [`sluice ${name}`]);
 }
 
+/** As `takeTurn`, but false in place of waiting. */
+export async function tryTurn(connection: Connection, name: string): Promise<boolean> {
+  return (
+    (await connection.value("SELECT pg_try_advisory_xact_lock(hashtextextended($1, 0))", [`sluice ${name}`])) === "t"
+  );
+}
+
 export async function readProgress(
   connection: Connection,
   place: ProgressPlace | undefined,

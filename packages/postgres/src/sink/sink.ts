@@ -3,6 +3,7 @@ import {
   type Context,
   type Dataset,
   fencedError,
+  type NativeTarget,
   type OutputRows,
   readOptions,
   type Schema,
@@ -18,6 +19,7 @@ import { Connection } from "../connection/connection.ts";
 import { CONNECTION_OPTIONS, type Server, serverOf } from "../connection/settings.ts";
 import { tableNameOf } from "../connection/tables.ts";
 import type { Destination } from "./destination.ts";
+import { type EngineStaged, EngineStaging } from "./engine-staging.ts";
 import { readProgress, takeTurn, writeProgress } from "./progress.ts";
 import { type StagedColumn, stageRows } from "./staging.ts";
 import { StatementDestination } from "./statement-destination.ts";
@@ -29,8 +31,9 @@ const OPTIONS = z.strictObject({
   query: z.string().optional().describe("A statement to run for each row, with a `?` for each column."),
   truncate: z.unknown().optional().describe("Spark's. Overwriting always keeps the table."),
   batchsize: z.unknown().optional().describe("Spark's. It has no effect."),
-  numPartitions: z.unknown().optional().describe("Spark's. It has no effect."),
+  numPartitions: z.unknown().optional().describe("The most connections that Spark writes through. Default: 8."),
 });
+const CONNECTIONS = 8;
 
 export const postgresSink: Sink = {
   name: "postgres",
@@ -52,7 +55,10 @@ export const postgresSink: Sink = {
       query === undefined
         ? new TableDestination(tableNameOf(dataset, dbtable), { ...write, mode })
         : new StatementDestination(query, dbtable ?? [dataset.collection, dataset.name].filter(Boolean).join("."));
-    return new PostgresWriter(dataset, serverOf(dataset, options, context), destination);
+    const server = serverOf(dataset, options, context);
+    const connections = z.coerce.number().int().positive().catch(CONNECTIONS).parse(options.numPartitions);
+    const engine = new EngineStaging({ server, destination, label: dataset.label, connections }, context);
+    return new PostgresWriter(dataset, server, destination, engine);
   },
 };
 
@@ -77,18 +83,22 @@ class PostgresWriter implements Writer {
   readonly #dataset: Dataset;
   readonly #server: Server;
   readonly #destination: Destination;
+  readonly #engine: EngineStaging;
   /** Kept between transactions, for a stream's next batch. */
   #idle: Connection | undefined;
 
-  constructor(dataset: Dataset, server: Server, destination: Destination) {
+  constructor(dataset: Dataset, server: Server, destination: Destination, engine: EngineStaging) {
     this.#dataset = dataset;
     this.#server = server;
     this.#destination = destination;
+    this.#engine = engine;
   }
 
   async check(schema: Schema): Promise<void> {
     const connection = await this.#begin();
-    await this.#finish(connection, "ROLLBACK", () => this.#load(connection, schema, []));
+    await this.#finish(connection, "ROLLBACK", () =>
+      this.#load(connection, schema, (columns) => stageRows(connection, columns, [])),
+    );
   }
 
   async progress(key: string): Promise<string | undefined> {
@@ -100,14 +110,33 @@ class PostgresWriter implements Writer {
     });
   }
 
+  async native(schema: Schema): Promise<NativeTarget | undefined> {
+    return this.#engine.target(schema);
+  }
+
   async stage(rows: OutputRows): Promise<StagedWrite> {
     const connection = await this.#begin();
-    const staged = await closingOnFailure(connection, () => this.#load(connection, rows.schema, rows.batches()));
+    let byEngine: EngineStaged | undefined;
+    const fill = async (columns: readonly StagedColumn[]): Promise<number> => {
+      byEngine = await this.#engine.stage(connection, columns, rows);
+      return byEngine?.rows ?? stageRows(connection, columns, rows.batches());
+    };
+    const abort = async (): Promise<void> => {
+      await connection.close();
+      await byEngine?.discard();
+    };
+    const fail = async (error: unknown): Promise<never> => {
+      await abort();
+      throw error;
+    };
+    const staged = await this.#load(connection, rows.schema, fill).catch(fail);
     return {
       rows: staged?.rows ?? 0,
       commit: (commit) =>
-        this.#finish(connection, "COMMIT", () => this.#apply(connection, rows.schema, staged?.columns, commit)),
-      abort: () => connection.close(),
+        this.#finish(connection, "COMMIT", () => this.#apply(connection, rows.schema, staged?.columns, commit)).catch(
+          fail,
+        ),
+      abort,
     };
   }
 
@@ -119,11 +148,11 @@ class PostgresWriter implements Writer {
   async #load(
     connection: Connection,
     schema: Schema,
-    batches: Parameters<typeof stageRows>[2],
+    fill: (columns: readonly StagedColumn[]) => Promise<number>,
   ): Promise<{ readonly columns: readonly StagedColumn[]; readonly rows: number } | undefined> {
     const columns = await this.#destination.plan(connection, schema);
     if (columns === undefined) return undefined;
-    const rows = await stageRows(connection, columns, batches);
+    const rows = await fill(columns);
     await this.#destination.verify(connection, columns);
     return { columns, rows };
   }

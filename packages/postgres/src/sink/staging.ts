@@ -26,6 +26,22 @@ export function definitionsOf(columns: readonly StagedColumn[]): string {
   return columns.map(({ name, storedAs }) => `${quote(name)} ${storedAs}`).join(", ");
 }
 
+/** Returns the start of a statement that fills the table from the texts `c0`, `c1` and so on. */
+async function createStage(connection: Connection, columns: readonly StagedColumn[]): Promise<string> {
+  await connection.run(`CREATE TABLE ${STAGE} (${definitionsOf(columns)}) ON COMMIT DROP`);
+  const casts = columns.map(({ type, via }, at) => `c${at}::${sqlType(type)}${via ? `::${via}` : ""}`);
+  return `INSERT INTO ${STAGE} SELECT ${casts.join(", ")}`;
+}
+
+/** Creates the table and fills it from texts that are in the server. Returns the number of rows. */
+export async function stageTexts(
+  connection: Connection,
+  columns: readonly StagedColumn[],
+  from: string,
+): Promise<number> {
+  return (await connection.run(`${await createStage(connection, columns)} FROM ${from}`)).rowCount ?? 0;
+}
+
 const INSERT_CHARACTERS = 4 * 2 ** 20;
 const INSERT_ROWS = 16_384;
 
@@ -35,9 +51,7 @@ export async function stageRows(
   columns: readonly StagedColumn[],
   batches: AsyncIterable<RecordBatch> | Iterable<RecordBatch>,
 ): Promise<number> {
-  await connection.run(`CREATE TABLE ${STAGE} (${definitionsOf(columns)}) ON COMMIT DROP`);
-  const casts = columns.map(({ type, via }, at) => `c${at}::${sqlType(type)}${via ? `::${via}` : ""}`);
-  const insert = `INSERT INTO ${STAGE} SELECT ${casts.join(", ")}
+  const insert = `${await createStage(connection, columns)}
     FROM unnest(${columns.map((_, at) => `$${at + 1}::text[]`).join(", ")}) AS given (${columns.map((_, at) => `c${at}`).join(", ")})`;
   const empty = (): (string | null)[][] => columns.map(() => []);
   // Even with no rows, this refuses a type that cannot be assigned.

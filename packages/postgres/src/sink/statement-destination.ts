@@ -1,6 +1,6 @@
 import { type Schema, SluiceError } from "@sluice/core";
 import type { Connection } from "../connection/connection.ts";
-import { quote } from "../connection/tables.ts";
+import { currentSchema } from "../connection/tables.ts";
 import type { Destination } from "./destination.ts";
 import type { ProgressPlace } from "./progress.ts";
 import { ownColumns, STAGE, type StagedColumn } from "./staging.ts";
@@ -45,9 +45,12 @@ export class StatementDestination implements Destination {
     await connection.run("ROLLBACK TO sluice");
   }
 
+  schema(connection: Connection): Promise<string> {
+    return currentSchema(connection);
+  }
+
   async progressPlace(connection: Connection): Promise<ProgressPlace> {
-    const schema = (await connection.value("SELECT current_schema()")) ?? "public";
-    return { schema: quote(schema), oid: "0", prefix: `${this.identity} ` };
+    return { schema: await currentSchema(connection), oid: "0", prefix: `${this.identity} ` };
   }
 
   /** The loop runs in the server, which spares a round trip for each row. The statement reaches it as a value. */

@@ -1,6 +1,6 @@
 import { findField, type Schema, SluiceError, unknownName, type Write } from "@sluice/core";
 import type { Connection } from "../connection/connection.ts";
-import { findTable, quote, type Table, type TableName } from "../connection/tables.ts";
+import { currentSchema, findTable, quote, type Table, type TableName } from "../connection/tables.ts";
 import type { Destination } from "./destination.ts";
 import type { ProgressPlace } from "./progress.ts";
 import { definitionsOf, ownColumns, STAGE, type StagedColumn } from "./staging.ts";
@@ -38,6 +38,11 @@ export class TableDestination implements Destination {
     throw new SluiceError("data", `several new rows have the key (${keys}) = ${repeated}`, {
       remedy: "Keep one row for each key in a step before this output.",
     });
+  }
+
+  async schema(connection: Connection): Promise<string> {
+    const named = this.#name.folded.at(-2);
+    return (await findTable(connection, this.#name))?.schema ?? (named ? quote(named) : currentSchema(connection));
   }
 
   async progressPlace(connection: Connection): Promise<ProgressPlace | undefined> {

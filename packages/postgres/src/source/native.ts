@@ -1,4 +1,5 @@
 import type { NativeSource } from "@sluice/core";
+import { jdbcOptions } from "../connection/jdbc.ts";
 import type { Server } from "../connection/settings.ts";
 import type { Snapshot } from "./scan.ts";
 
@@ -11,23 +12,19 @@ export async function nativeSource(
   server: Server,
   preferNtz: boolean,
 ): Promise<NativeSource | undefined> {
-  // Spark cuts a time of day to milliseconds, and its driver reads no PEM key and no socket.
+  // Spark cuts a time of day to milliseconds.
   const hasTimes = columns.some(({ storedAs }) => storedAs === "time" || storedAs === "timetz");
-  if (hasTimes || server.sslkey !== undefined || server.host.startsWith("/")) return undefined;
+  const login = !hasTimes && jdbcOptions({ ...server, database: await connection.value("SELECT current_database()") });
+  if (!login) return undefined;
   const snapshot = await connection.value("SELECT pg_export_snapshot()");
-  const { host, port, username: user, password, sslmode, sslrootcert, schema: currentSchema } = server;
-  const database = await connection.value("SELECT current_database()");
   const options = {
-    url: `jdbc:postgresql://${host.includes(":") ? `[${host}]` : host}:${port}/${encodeURIComponent(database ?? "")}`,
-    driver: "org.postgresql.Driver",
+    ...login,
     dbtable: from,
     fetchsize: String(FETCH_ROWS),
     preferTimestampNTZ: String(preferNtz),
     // PostgreSQL would apply Spark's operators with its own meaning, such as its collation.
     pushDownPredicate: "false",
     sessionInitStatement: `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY; SET TRANSACTION SNAPSHOT '${snapshot}'`,
-    ...{ user, password, sslmode, sslrootcert, currentSchema },
   };
-  const given = Object.entries(options).flatMap(([key, value]) => (value === undefined ? [] : [[key, value] as const]));
-  return { format: "jdbc", paths: [], options: Object.fromEntries(given) };
+  return { format: "jdbc", paths: [], options };
 }
