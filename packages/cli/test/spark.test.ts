@@ -5,6 +5,7 @@ import { afterAll, describe } from "vitest";
 import { describeConnection } from "./spark/connection.ts";
 import { describeExamples } from "./spark/examples.ts";
 import { describeFiles } from "./spark/files.ts";
+import { describeMissingJars } from "./spark/missing-jars.ts";
 import { describeQueries } from "./spark/queries.ts";
 import { describeRoutes } from "./spark/routes.ts";
 import { describeS3 } from "./spark/s3.ts";
@@ -23,5 +24,6 @@ describe.skipIf(!server)("on a Spark Connect server", () => {
   describe.skipIf(!s3)("S3", () => describeS3(server, s3));
   describe("queries", () => describeQueries(server));
   describe("connection", () => describeConnection(server));
+  describe("missing jars", () => describeMissingJars(server));
   describe("examples", { timeout: 600_000 }, () => describeExamples(server));
 });
