@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { bothEngines, sorted } from "./on-spark.ts";
+import { bothEngines, planOf, sorted } from "./on-spark.ts";
 
 const READ = 'Input "t": read by Spark, as parquet';
 const WRITTEN = 'Output "t": written by Spark, as parquet';
@@ -19,8 +19,6 @@ const read = (from, more) => ({
   outputs: { t: { table: "db.t", mode: more?.stream ? "append" : "overwrite" } },
   ...more,
 });
-const planOf = async (p, pipeline) =>
-  (await p.sluice.validate(await p.sluice.define(pipeline), { explain: true }))[0].plan;
 const all = async (p, table) => sorted(await p.rows(`SELECT * FROM ${table}`));
 const delta = (path) => `delta.\`${path}\``;
 

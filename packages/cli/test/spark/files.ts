@@ -111,9 +111,23 @@ export function describeFiles(server) {
     });
   });
 
+  test.for(["sluice", "spark"])(
+    "Spark reads quotes within a CSV field as text, by %s's conventions",
+    async (conventions) => {
+      const texts = ['5" disk', '{"a": "b\\"c"}', 'x""', 'a"'];
+      const files = { "in/a.csv": `s;t\n${texts.map((text) => `${text};${text}\n`).join("")}` };
+      const input = { conventions, schema: "s STRING, t STRING", options: { sep: ";", header: true } };
+      expect(await read(server, files, input)).toEqual({
+        way: "Spark",
+        rows: sorted(texts.map((text) => [text, text])),
+      });
+    },
+  );
+
   test.for([
     ["a line break in quotes", 's,n\n"a\nb",1\n', ['["a\\nb",1]']],
     ["a number in a local spelling", 's,n\na,"1,234,567"\n', ['["a",1234567]']],
+    ["a blank before a quote", 's,n\n "a",1\n', [JSON.stringify([' "a"', 1])]],
     ["a row of separators", "s,n\na,1\n,\n", ['["a",1]']],
     ["a title", "Report,\n\ns,n\na,1\n", ['["a",1]']],
     ["Windows-1252", Buffer.from(`s,n\n${"a,1\n".repeat(20_000)}é,2\n`, "latin1"), ['["é",2]']],

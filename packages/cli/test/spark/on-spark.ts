@@ -15,8 +15,10 @@ export async function bothEngines(server, files, { spark: settings, ...options }
 
 export const sorted = (rows) => rows.map((row) => JSON.stringify(row)).sort();
 
-/** The first lines of the plan, which say which way the rows go. */
-export async function ways(p, pipeline) {
+export async function planOf(p, pipeline) {
   const [{ plan }] = await p.sluice.validate(await p.sluice.define(pipeline), { explain: true });
-  return plan.split("\n").slice(0, 2);
+  return plan;
 }
+
+/** The first lines of the plan, which say which way the rows go. */
+export const ways = async (p, pipeline) => (await planOf(p, pipeline)).split("\n").slice(0, 2);

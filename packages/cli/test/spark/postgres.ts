@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { jsonLines } from "../project.ts";
-import { bothEngines } from "./on-spark.ts";
+import { bothEngines, planOf } from "./on-spark.ts";
 
 const pg = createRequire(import.meta.resolve("@sluice/postgres"))("pg");
 
@@ -25,8 +25,6 @@ const write = (step, table, more) => ({
   steps: { t: step },
   outputs: { t: { to: `dataos://db:public/${table}`, ...more } },
 });
-const planOf = async (p, pipeline) =>
-  (await p.sluice.validate(await p.sluice.define(pipeline), { explain: true }))[0].plan;
 
 export function describePostgres(server, postgres) {
   async function setUp(settings, files) {

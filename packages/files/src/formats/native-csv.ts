@@ -70,7 +70,9 @@ function fieldPattern(type: DataType, form: PlainCsv, nullValue: string): string
   if (type.kind === "string") {
     const [text, escaped] =
       form.escape === '"' ? [String.raw`[^"\x00]*+`, '""'] : [String.raw`[^"\\\x00]*+`, String.raw`\\["\\]`];
-    return String.raw`(?:"${text}(?:${escaped}${text})*+"|[^"\x00${form.delimiter}]*+)`;
+    // A quote within a field is only a character, but readers differ on one that follows nothing but blanks.
+    const bare = String.raw`(?![\x01-\x20&&[^${form.delimiter}]]*+")[^\x00${form.delimiter}]*+`;
+    return `(?:"${text}(?:${escaped}${text})*+"|${bare})`;
   }
   const value = plainValue(type);
   if (value === undefined || (!form.hasPoints && /float|double|decimal/.test(type.kind))) return undefined;
