@@ -1,4 +1,4 @@
-import { appendFileSync, mkdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdirSync, renameSync, rmSync, symlinkSync, utimesSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { type MalformedRecord, parseDdl } from "@sluice/core";
 import { describe, expect, it } from "vitest";
@@ -15,6 +15,13 @@ describe("finding files", () => {
     const options = { startingOffsets: "earliest", failOnDataLoss: false };
     expect(await read("dataos://files:c/d", { options })).toMatchObject({ columns: "n bigint", rows: [[1n], [2n]] });
     expect((await read("s/c/d", { conventions: "spark" })).rows).toEqual([[1n]]);
+  });
+
+  it.each(["in", "in/*", "in/**"])("warns once of a link to nothing in %s, and reads the rest", async (path) => {
+    const { folder, warnings, read } = await project({ "in/a.json": n(1) });
+    symlinkSync(`${folder}/unmounted/b.json`, `${folder}/in/b.json`);
+    expect((await read(path, { format: "json" })).rows).toEqual([[1n]]);
+    expect(warnings).toEqual([`${folder}/in/b.json is a link to nothing, so it gives no rows: mend or remove it`]);
   });
 
   it("does not take a table's folder for plain files", async () => {

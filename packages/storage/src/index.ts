@@ -1,4 +1,6 @@
+export { mapConcurrently } from "./concurrently.ts";
 export { isNotFound } from "./errors.ts";
+export { takeExportedFiles } from "./exported-files.ts";
 export {
   joinLocation,
   localPath,
@@ -10,6 +12,7 @@ export {
 } from "./location.ts";
 export { nativeFiles, nativeFolder } from "./native.ts";
 export { OutputFile } from "./output-file.ts";
+export { NULL_FOLDER } from "./partition-folders.ts";
 export { type S3Settings, type StorageSettings, s3Settings, storageSettings } from "./settings.ts";
 export type { ByteRange, Content, Entry, ListOptions, Storage } from "./storage.ts";
 export { storageFor } from "./storage-for.ts";

@@ -210,6 +210,10 @@ function identityOf(stats: Stats): string {
   return `${stats.dev}:${stats.ino}`;
 }
 
+function isLink(path: string): Promise<boolean> {
+  return fs.lstat(path).then((stats) => stats.isSymbolicLink(), ifAbsent(false));
+}
+
 /** `ancestors` stops a link that leads back up. What vanishes during the walk is left out. */
 async function walk(folder: string, path: string, options: ListOptions, ancestors: string[]): Promise<Entry[]> {
   const names = (await fs.readdir(path).catch(ifAbsent([]))).filter((name) => !options.skip?.(name));
@@ -218,8 +222,9 @@ async function walk(folder: string, path: string, options: ListOptions, ancestor
       const stats = await (options.followLinks === false ? fs.lstat : fs.stat)(join(path, name)).catch(
         ifAbsent(undefined),
       );
-      if (stats === undefined || !(stats.isFile() || stats.isDirectory() || stats.isSymbolicLink())) return [];
       const location = joinLocation(folder, name);
+      if (stats === undefined && (await isLink(join(path, name)))) options.onBrokenLink?.(location);
+      if (stats === undefined || !(stats.isFile() || stats.isDirectory() || stats.isSymbolicLink())) return [];
       if (!stats.isDirectory() || options.recursive === false) return [entryOf(location, stats)];
       const identity = identityOf(stats);
       return ancestors.includes(identity) ? [] : walk(location, join(path, name), options, [...ancestors, identity]);

@@ -5,7 +5,7 @@ import type { NativeLocation, Storage } from "./storage.ts";
 /** Engines take these characters in a path that they read for a glob. */
 const GLOB = /[*?[\]{}\\]/;
 
-interface Stored {
+export interface Stored {
   readonly storage: Storage;
   readonly location: string;
 }

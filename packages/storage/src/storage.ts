@@ -37,6 +37,8 @@ export interface ListOptions {
   readonly skip?: (name: string) => boolean;
   /** With `false`, a symbolic link is listed as a file, so that deleting what is listed stays inside the folder. */
   readonly followLinks?: boolean;
+  /** Is told of each symbolic link that is left out because it leads nowhere. */
+  readonly onBrokenLink?: (location: string) => void;
 }
 
 /**

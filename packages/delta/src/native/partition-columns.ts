@@ -1,10 +1,11 @@
 // Spark's Parquet reader takes partition values from the names of folders, where a Delta reader takes them from the log.
+
 import { type Field, type Sql, sql } from "@sluice/core";
+import { NULL_FOLDER } from "@sluice/storage";
 import type { Add } from "../log/actions.ts";
 import { pathOf } from "../log/snapshot.ts";
 import { partitionValue } from "../partition-values.ts";
 
-const NULL_FOLDER = "__HIVE_DEFAULT_PARTITION__";
 const REGULAR_TIME = /^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?Z?$/;
 /** Spark looks through them one by one, for each row. */
 const MOST_EXCEPTIONS = 1000;

@@ -1,7 +1,6 @@
 import { ParquetFile } from "@sluice/codecs/parquet";
 import { findField, type NativeSource, type Schema, type Sql, sameType, sql, Types } from "@sluice/core";
-import { nativeFiles } from "@sluice/storage";
-import { eachConcurrently } from "../concurrently.ts";
+import { mapConcurrently, nativeFiles } from "@sluice/storage";
 import type { Add, Metadata } from "../log/actions.ts";
 import type { DeltaLog } from "../log/delta-log.ts";
 import { partitionFields } from "../partition-values.ts";
@@ -51,7 +50,7 @@ function withPartitions(
 
 async function arePlain(log: DeltaLog, files: readonly Add[], stored: Schema): Promise<boolean> {
   let isPlain = true;
-  await eachConcurrently(files, async (file) => {
+  await mapConcurrently(files, async (file) => {
     if (!isPlain) return;
     const { storage, location } = log.locate(file);
     const parquet = await ParquetFile.open(storage, location, file.size);

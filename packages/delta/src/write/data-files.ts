@@ -12,7 +12,7 @@ import {
   type Value,
   valueJson,
 } from "@sluice/core";
-import { joinLocation } from "@sluice/storage";
+import { joinLocation, NULL_FOLDER } from "@sluice/storage";
 import type { Add, Metadata } from "../log/actions.ts";
 import type { DeltaLog } from "../log/delta-log.ts";
 import { partitionFields, partitionText } from "../partition-values.ts";
@@ -140,9 +140,7 @@ function folderOf([name, text]: readonly [string, string | null]): string {
           : `%${byte.toString(16).toUpperCase().padStart(2, "0")}`,
       )
       .join("");
-  return `${escaped(name)}=${text === null ? "__HIVE_DEFAULT_PARTITION__" : escaped(text)}`
-    .slice(0, LONGEST_FOLDER)
-    .replace(/%.?$/, "");
+  return `${escaped(name)}=${text === null ? NULL_FOLDER : escaped(text)}`.slice(0, LONGEST_FOLDER).replace(/%.?$/, "");
 }
 
 /** Bounds are given only for the types whose JSON every reader takes exactly. */

@@ -1,4 +1,5 @@
 import { type CsvWriteOptions, csvEncoder, type PlainCsv } from "@sluice/codecs/csv";
+import { mapConcurrently } from "@sluice/storage";
 import { contentOf } from "./content.ts";
 import type { Format } from "./format.ts";
 import { hasPlainOptions, nativeCsv } from "./native-csv.ts";
@@ -6,8 +7,6 @@ import { nativeCsvWrite } from "./native-text-writes.ts";
 import { textWriter } from "./sequential-writer.ts";
 import { tableReader } from "./tables.ts";
 import { timeFormatters } from "./time-patterns.ts";
-
-const HEADS_AT_ONCE = 16;
 
 export const reader: Format["reader"] = async (settings) => {
   const { options } = settings;
@@ -19,16 +18,13 @@ export const reader: Format["reader"] = async (settings) => {
     ...tables,
     async native(files, read) {
       if (read.onlyParquet || !hasPlainOptions(options)) return undefined;
-      const forms: PlainCsv[] = [];
-      for (let at = 0; at < files.length; at += HEADS_AT_ONCE) {
-        for (const form of await Promise.all(
-          files.slice(at, at + HEADS_AT_ONCE).map((file) => plainForm(file, read)),
-        )) {
-          if (form === undefined) return undefined;
-          forms.push(form);
-        }
-      }
-      return nativeCsv(read, forms, options);
+      let isPlain = true;
+      const forms = await mapConcurrently(files, async (file): Promise<PlainCsv[]> => {
+        const form = isPlain ? await plainForm(file, read) : undefined;
+        isPlain &&= form !== undefined;
+        return form === undefined ? [] : [form];
+      });
+      return isPlain ? nativeCsv(read, forms.flat(), options) : undefined;
     },
   };
 };

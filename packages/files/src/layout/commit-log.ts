@@ -1,11 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { SluiceError, z } from "@sluice/core";
-import { isNotFound, joinLocation, nameOf, parentOf, relativeLocation, type Storage } from "@sluice/storage";
+import {
+  isNotFound,
+  joinLocation,
+  mapConcurrently,
+  nameOf,
+  parentOf,
+  relativeLocation,
+  type Storage,
+} from "@sluice/storage";
 
 /** How many records stay when older ones are trimmed. */
 const KEPT = 20;
 const ABANDONED_MILLISECONDS = 24 * 3_600_000;
-const FILES_AT_ONCE = 16;
 const MOVE_TRIES = 3;
 /** While a staging folder holds this file, its record is not yet carried out in full. */
 const PENDING = "pending";
@@ -142,7 +149,7 @@ export class CommitLog {
   async #carryOut({ stage, add, remove }: CommitRecord): Promise<void> {
     const storage = this.#storage;
     const placed = (path: string): string => joinLocation(this.#data, path);
-    await eachOf(add, async ({ from, to }) => {
+    await mapConcurrently(add, async ({ from, to }) => {
       const source = this.staged(stage, from);
       // A move also fails if a slower process has just removed its folder as empty. Only a missing source means done.
       for (let tries = 1; ; tries++) {
@@ -154,7 +161,7 @@ export class CommitLog {
         }
       }
     });
-    await eachOf(remove, (path) => storage.delete(placed(path)));
+    await mapConcurrently(remove, (path) => storage.delete(placed(path)));
     const foldersOf = (path: string): string[] =>
       path.includes("/") ? [parentOf(path), ...foldersOf(parentOf(path))] : [];
     for (const folder of [...new Set(remove.flatMap(foldersOf))].sort().reverse()) {
@@ -165,7 +172,7 @@ export class CommitLog {
 
   /** Removes old records, and what killed writers staged. */
   async #trim(numbers: readonly number[], newest: number): Promise<void> {
-    await eachOf(
+    await mapConcurrently(
       numbers.filter((number) => number <= newest - KEPT),
       (number) => this.#storage.delete(this.#recordAt(number)),
     );
@@ -183,9 +190,4 @@ export class CommitLog {
 function unlessGone(error: unknown): undefined {
   if (isNotFound(error)) return undefined;
   throw error;
-}
-
-async function eachOf<T>(items: readonly T[], action: (item: T) => Promise<unknown>): Promise<void> {
-  for (let at = 0; at < items.length; at += FILES_AT_ONCE)
-    await Promise.all(items.slice(at, at + FILES_AT_ONCE).map(action));
 }

@@ -1,6 +1,6 @@
 // Hive's NAME=VALUE folders, spelled as Spark spells them.
+import { NULL_FOLDER } from "@sluice/storage";
 
-export const NULL_FOLDER = "__HIVE_DEFAULT_PARTITION__";
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are among the characters to escape
 const SPECIAL = /[\x00-\x1f"#%'*/:=?\\\x7f{[\]^]/g;
 

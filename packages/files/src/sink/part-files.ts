@@ -10,13 +10,13 @@ import {
   type Value,
   valueText,
 } from "@sluice/core";
+import { mapConcurrently } from "@sluice/storage";
 import type { RecordBatch } from "apache-arrow";
 import type { FileWriter } from "../formats/format.ts";
 import { partitionFolder } from "../layout/partition-folders.ts";
 
 /** Over all open files. Past it, the fullest are flushed. */
 const BUFFERED_BYTES = 192 << 20;
-const FILES_AT_ONCE = 16;
 const NAME_BYTES = 255;
 
 export interface PartLimits {
@@ -85,7 +85,7 @@ export class PartFiles {
   }
 
   async finish(): Promise<void> {
-    await inGroups(this.#writers(), (writer) => writer.finish());
+    await mapConcurrently(this.#writers(), (writer) => writer.finish());
     this.#open.clear();
   }
 
@@ -106,19 +106,7 @@ export class PartFiles {
         held -= bufferedBytes;
         return held + bufferedBytes > BUFFERED_BYTES / 2;
       });
-    await inGroups(fullest, (writer) => writer.flush());
-  }
-}
-
-/** A few at a time, so that they are encoded in parallel. Nothing is still running when it fails. */
-async function inGroups(
-  writers: readonly FileWriter[],
-  action: (writer: FileWriter) => Promise<unknown>,
-): Promise<void> {
-  for (let at = 0; at < writers.length; at += FILES_AT_ONCE) {
-    const running = writers.slice(at, at + FILES_AT_ONCE).map(action);
-    await Promise.allSettled(running);
-    await Promise.all(running);
+    await mapConcurrently(fullest, (writer) => writer.flush());
   }
 }
 

@@ -1,5 +1,5 @@
 import { type Position, type Range, SluiceError } from "@sluice/core";
-import { isNotFound } from "@sluice/storage";
+import { isNotFound, mapConcurrently } from "@sluice/storage";
 import type { Settings } from "../formats/format.ts";
 import type { SourceOptions } from "../options.ts";
 import type { DataFile } from "./listing.ts";
@@ -7,7 +7,6 @@ import { between, FileIdentity, type Mark, type Marks, toMarks, toPosition } fro
 
 /** How many deleted files a position remembers, so that one that is moved away and back is not read again. */
 const DELETED_KEPT = 1000;
-const SAMPLES_AT_ONCE = 16;
 
 /** Treats a folder as a stream of new files: turns listings into positions, and ranges back into files. */
 export class Arrivals {
@@ -46,16 +45,13 @@ export class Arrivals {
       if (mark === undefined || (await this.#rereads(identity, mark))) fresh.push(identity);
     }
     if (this.#resumes) fresh.sort((a, b) => a.file.modified - b.file.modified);
-    const added: [string, Mark][] = [];
-    for (let at = 0; at < fresh.length; at += SAMPLES_AT_ONCE) {
-      const marking = fresh.slice(at, at + SAMPLES_AT_ONCE).map(async (identity) => {
-        const mark = await identity.mark(this.#resumes).catch((error: unknown) => {
-          if (!isNotFound(error)) throw error;
-        });
-        return mark ? [[identity.key, mark] satisfies [string, Mark]] : [];
+    const marked = await mapConcurrently(fresh, async (identity): Promise<[string, Mark][]> => {
+      const mark = await identity.mark(this.#resumes).catch((error: unknown) => {
+        if (!isNotFound(error)) throw error;
       });
-      added.push(...(await Promise.all(marking)).flat());
-    }
+      return mark ? [[identity.key, mark]] : [];
+    });
+    const added = marked.flat();
     return added.length === 0 ? from : this.#extended(read, added);
   }
 

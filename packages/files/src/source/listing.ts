@@ -1,6 +1,6 @@
 import { parseText } from "@sluice/codecs/values";
 import { type Dataset, nearestName, SluiceError, Types } from "@sluice/core";
-import { type Entry, joinLocation, nameOf, parentOf, relativeLocation } from "@sluice/storage";
+import { type Entry, joinLocation, type ListOptions, nameOf, parentOf, relativeLocation } from "@sluice/storage";
 import type { Site } from "../depot.ts";
 import type { InputFile, Settings } from "../formats/format.ts";
 import { CommitLog, type CommitRecord } from "../layout/commit-log.ts";
@@ -44,6 +44,7 @@ export class Lister {
   readonly #settings: Settings<SourceOptions>;
   readonly #basePath: string | undefined;
   readonly #modified: { readonly after: number; readonly before: number };
+  readonly #brokenLinks = new Set<string>();
   #known = new Map<string, DataFile>();
 
   constructor(site: Site, dataset: Dataset, settings: Settings<SourceOptions>, basePath: string | undefined) {
@@ -110,10 +111,23 @@ export class Lister {
     const log = CommitLog.ofFolder(this.#site.storage, folder);
     for (let tries = 0; tries < LISTING_TRIES; tries++) {
       const { number, record } = await log.settle();
-      const entries = await this.#site.storage.list(folder, { skip: isHidden });
+      const entries = await this.#entries(folder, { skip: isHidden });
       if ((await log.head()) === number) return { base: folder, entries: this.#reachable(folder, entries), record };
     }
     throw new SluiceError("external", `${this.#dataset.label} kept changing while it was listed`, { transient: true });
+  }
+
+  /** Spark passes over a link that leads nowhere, but it may be to a disk that is not mounted. */
+  #entries(folder: string, options: ListOptions): Promise<Entry[]> {
+    const onBrokenLink = (link: string): void => {
+      if (this.#brokenLinks.has(link)) return;
+      this.#brokenLinks.add(link);
+      this.#settings.log.warn(
+        `${link} is a link to nothing, so it gives no rows: mend or remove it`,
+        this.#dataset.place,
+      );
+    };
+    return this.#site.storage.list(folder, { ...options, onBrokenLink });
   }
 
   /** Spark looks only into partition folders, unless it is told otherwise. */
@@ -144,7 +158,7 @@ export class Lister {
     const parts = pattern.includes("**") || /\{[^}]*\//.test(pattern) ? undefined : pattern.split("/");
     if (parts === undefined) {
       const matches = await matcher(pattern);
-      const all = await storage.list(base, { skip: isHidden });
+      const all = await this.#entries(base, { skip: isHidden });
       return { base, record, entries: all.filter((entry) => matches(entry.location.slice(base.length))) };
     }
     let level: Entry[] = [{ location: base, kind: "folder", size: 0, modified: 0 }];
@@ -153,7 +167,7 @@ export class Lister {
       const skip = (name: string): boolean => name !== part && (isHidden(name) || !matches(name));
       const folders = level.filter(({ kind }) => kind === "folder");
       level = (
-        await Promise.all(folders.map(({ location }) => storage.list(location, { recursive: false, skip })))
+        await Promise.all(folders.map(({ location }) => this.#entries(location, { recursive: false, skip })))
       ).flat();
     }
     const whole = level.map(async (entry) =>

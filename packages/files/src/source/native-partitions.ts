@@ -1,6 +1,6 @@
 import { parseText } from "@sluice/codecs/values";
 import { type Field, type NativeSource, type Schema, sql } from "@sluice/core";
-import { NULL_FOLDER } from "../layout/partition-folders.ts";
+import { NULL_FOLDER } from "@sluice/storage";
 import type { DataFile } from "./listing.ts";
 
 const INTEGER = /^-?\d+$/;

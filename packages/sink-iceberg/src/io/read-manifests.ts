@@ -1,11 +1,11 @@
 import { openAvroContainer } from "@sluice/codecs/avro";
 import { SluiceError } from "@sluice/core";
+import { mapConcurrently } from "@sluice/storage";
 
 import { indexDeletes } from "../format/delete-index.ts";
 import { Content, type ContentFile, decodeManifest, isLive, type ManifestEntry } from "../format/manifest.ts";
 import { decodeManifestList, liveFileCount, type ManifestFile } from "../format/manifest-list.ts";
 import type { Snapshot } from "../format/metadata.ts";
-import { mapConcurrently } from "./concurrently.ts";
 import type { LoadedTable } from "./table-io.ts";
 
 /** A data file with the delete files that apply to it. */

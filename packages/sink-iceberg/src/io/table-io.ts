@@ -1,7 +1,13 @@
 import { isSluiceError, messageOf, SluiceError } from "@sluice/core";
-import { joinLocation, relativeLocation, type Storage, type StorageSettings, storageFor } from "@sluice/storage";
+import {
+  joinLocation,
+  mapConcurrently,
+  relativeLocation,
+  type Storage,
+  type StorageSettings,
+  storageFor,
+} from "@sluice/storage";
 import type { TableMetadata } from "../format/metadata.ts";
-import { mapConcurrently } from "./concurrently.ts";
 
 /** One state of a table, and the way to its files. */
 export interface LoadedTable {

@@ -1,12 +1,12 @@
 import type { ParquetField } from "@sluice/codecs/parquet";
 import { childOf, columnReader, type DataType, SluiceError, Types } from "@sluice/core";
+import { mapConcurrently } from "@sluice/storage";
 import type { Data } from "apache-arrow";
 import { DELETED_PATH_ID, DELETED_POSITION_ID } from "../format/delete-index.ts";
 import { Content, type ContentFile } from "../format/manifest.ts";
 import { currentSchema } from "../format/metadata.ts";
 import { fieldsById, type NestedField, sparkType } from "../format/schema.ts";
 import { tupleKey } from "../format/values.ts";
-import { mapConcurrently } from "../io/concurrently.ts";
 import { nestedReader } from "../io/nested-column.ts";
 import { wantedField } from "../io/parquet-fields.ts";
 import type { FileTask } from "../io/read-manifests.ts";

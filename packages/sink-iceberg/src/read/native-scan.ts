@@ -1,8 +1,7 @@
 import type { ParquetField } from "@sluice/codecs/parquet";
 import { type NativeRequest, type NativeSource, sameType, Types } from "@sluice/core";
-import { nativeFiles } from "@sluice/storage";
+import { mapConcurrently, nativeFiles } from "@sluice/storage";
 import { sparkSchema, type TableSchema } from "../format/schema.ts";
-import { mapConcurrently } from "../io/concurrently.ts";
 import { storedField } from "../io/parquet-fields.ts";
 import type { FileTask } from "../io/read-manifests.ts";
 import type { LoadedTable } from "../io/table-io.ts";

@@ -1,8 +1,8 @@
 import { SluiceError } from "@sluice/core";
+import { mapConcurrently } from "@sluice/storage";
 import { Content, Status } from "../format/manifest.ts";
 import { operationOf, type Snapshot } from "../format/metadata.ts";
 import type { Pruner } from "../format/pruning.ts";
-import { mapConcurrently } from "../io/concurrently.ts";
 import { type FileTask, readLiveEntries, readManifestList, tasksOf } from "../io/read-manifests.ts";
 import type { LoadedTable } from "../io/table-io.ts";
 

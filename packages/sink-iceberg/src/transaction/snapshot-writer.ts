@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from "node:crypto";
-import { joinLocation } from "@sluice/storage";
+import { joinLocation, mapConcurrently } from "@sluice/storage";
 import { indexDeletes } from "../format/delete-index.ts";
 import {
   Content,
@@ -14,7 +14,6 @@ import { encodeManifestList, liveFileCount, type ManifestFile } from "../format/
 import { findRef, findSnapshot, parentFor, type Snapshot, type TableMetadata } from "../format/metadata.ts";
 import { summaryCounts } from "../format/summary.ts";
 import type { Update } from "../format/updates.ts";
-import { mapConcurrently } from "../io/concurrently.ts";
 import { metadataFolder } from "../io/locations.ts";
 import { readManifest, readManifestList } from "../io/read-manifests.ts";
 import type { LoadedTable } from "../io/table-io.ts";

@@ -1,10 +1,9 @@
 import { SluiceError } from "@sluice/core";
-import { normalizeLocation } from "@sluice/storage";
+import { mapConcurrently, normalizeLocation } from "@sluice/storage";
 import { isLive } from "../format/manifest.ts";
 import type { ManifestFile } from "../format/manifest-list.ts";
 import { operationOf, type Snapshot, type TableMetadata } from "../format/metadata.ts";
 import { flagProperty } from "../format/properties.ts";
-import { mapConcurrently } from "../io/concurrently.ts";
 import { readManifest, readManifestList } from "../io/read-manifests.ts";
 import type { LoadedTable } from "../io/table-io.ts";
 

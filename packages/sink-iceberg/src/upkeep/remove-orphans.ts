@@ -1,11 +1,18 @@
 import { realpath } from "node:fs/promises";
 import { join } from "node:path";
 import { type Context, SluiceError, type Upkeep, type UpkeepResult } from "@sluice/core";
-import { joinLocation, localPath, nameOf, normalizeLocation, parentOf, relativeLocation } from "@sluice/storage";
+import {
+  joinLocation,
+  localPath,
+  mapConcurrently,
+  nameOf,
+  normalizeLocation,
+  parentOf,
+  relativeLocation,
+} from "@sluice/storage";
 import type { Catalog } from "../catalog/catalog.ts";
 import { VERSION_HINT } from "../catalog/hadoop-catalog.ts";
 import { numberProperty } from "../format/properties.ts";
-import { mapConcurrently } from "../io/concurrently.ts";
 import { metadataFolder } from "../io/locations.ts";
 import { existing } from "../transaction/transaction.ts";
 import { reachableFiles, requireCollectable } from "./reachable.ts";

@@ -2,22 +2,18 @@ import { randomUUID } from "node:crypto";
 
 import { adoptParquet, type WrittenParquet } from "@sluice/codecs/parquet";
 import { type Schema, type Session, SluiceError, type Sql, sql } from "@sluice/core";
-import { type Entry, joinLocation, localPath } from "@sluice/storage";
+import { joinLocation, takeExportedFiles } from "@sluice/storage";
 import { jsonText } from "../format/json.ts";
 import type { ContentFile } from "../format/manifest.ts";
 import { currentSchema } from "../format/metadata.ts";
 import { type KnownField, partitionPath, writableSpec } from "../format/partitioning.ts";
 import { compareValues, type Scalar } from "../format/values.ts";
-import { mapConcurrently } from "../io/concurrently.ts";
 import { dataFolder } from "../io/locations.ts";
 import { storedField } from "../io/parquet-fields.ts";
 import type { LoadedTable } from "../io/table-io.ts";
 import { dataFileOf, scalarOf } from "./data-file-writer.ts";
 import { type ExportPlan, PARTITION_COLUMN, planExport } from "./plan-export.ts";
 import type { WriteOptions } from "./write-files.ts";
-
-/** Each may hold a small file in memory. */
-const FILES_AT_ONCE = 8;
 
 interface SortedQuery {
   readonly query: Sql;
@@ -45,27 +41,13 @@ export async function exportFiles(
     const count = await session.export?.(arranged(rows, plan), plan.target);
     if (count === undefined) return undefined;
     const name = randomUUID();
-    const take = async ([at, { location }]: [number, Entry]): Promise<ContentFile[]> => {
+    const taken = await takeExportedFiles(plan.folder, count, async (location, at) => {
       options.signal.throwIfAborted();
       const file = await adopt(table, { storage, location }, `${name}-${String(at).padStart(5, "0")}.parquet`, options);
       if (file !== undefined) moved.push(file.file_path);
-      return file === undefined ? [] : [file];
-    };
-    const added = (await mapConcurrently([...(await filesIn(plan.folder)).entries()], take, FILES_AT_ONCE)).flat();
-    const found = added.reduce((sum, file) => sum + file.record_count, 0);
-    if (found !== count) {
-      throw new SluiceError(
-        "external",
-        `the engine wrote ${count} rows to ${folder}, but ${found} can be seen from here`,
-        {
-          remedy:
-            localPath(folder) === undefined
-              ? "The cluster has another store under that name: set the endpoint under storage.s3."
-              : "The cluster does not share this machine's files: set engines.spark.localFiles: false.",
-        },
-      );
-    }
-    return added;
+      return { rows: file?.record_count ?? 0, file };
+    });
+    return taken.flatMap(({ file }) => file ?? []);
   } catch (error) {
     await table.io.discard(moved);
     throw error;
@@ -73,11 +55,6 @@ export async function exportFiles(
     // What an interrupted task writes after this is only an orphan.
     await storage.deleteFolder(folder).catch(() => {});
   }
-}
-
-/** Spark marks what is not data, such as its checksums and the files of failed tasks, by the start of the name. */
-function filesIn({ storage, location }: ExportPlan["folder"]): Promise<Entry[]> {
-  return storage.list(location, { skip: (name) => /^[._]/.test(name) && !name.startsWith(PARTITION_COLUMN) });
 }
 
 function arranged({ query, keys }: SortedQuery, { columns, partition }: ExportPlan): Sql {

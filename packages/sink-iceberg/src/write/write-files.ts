@@ -9,13 +9,12 @@ import {
   rowBytes,
 } from "@sluice/codecs/columns";
 import { type IndexedBatch, type Rows, SluiceError, type Value } from "@sluice/core";
-import { joinLocation } from "@sluice/storage";
+import { joinLocation, mapConcurrently } from "@sluice/storage";
 import type { ContentFile } from "../format/manifest.ts";
 import { currentSchema } from "../format/metadata.ts";
 import { type KnownField, partitionPath, writableSpec } from "../format/partitioning.ts";
 import { numberProperty } from "../format/properties.ts";
 import { fieldsById, sparkSchema, sparkType, type TableSchema } from "../format/schema.ts";
-import { mapConcurrently } from "../io/concurrently.ts";
 import { dataFolder } from "../io/locations.ts";
 import { fieldReader } from "../io/nested-column.ts";
 import type { LoadedTable } from "../io/table-io.ts";

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
+import { mapConcurrently } from "../concurrently.ts";
 import { notFound } from "../errors.ts";
 import { joinLocation, normalizeLocation } from "../location.ts";
 import type { S3Settings } from "../settings.ts";
@@ -10,7 +11,6 @@ import { copy, LEAST_PART_BYTES, upload } from "./multipart.ts";
 import { s3aLocation } from "./s3a.ts";
 
 const CONFLICT_TRIES = 6;
-const DELETES_AT_ONCE = 16;
 /** Object metadata that tells a `create` call its own object from a rival's. */
 const CREATOR = "sluice-creator";
 
@@ -100,9 +100,7 @@ export class S3Storage implements Storage {
   async deleteFolder(folder: string, options?: { readonly ifEmpty?: boolean }): Promise<void> {
     if (options?.ifEmpty) return;
     const entries = await this.#objects(folder, true);
-    for (let at = 0; at < entries.length; at += DELETES_AT_ONCE) {
-      await Promise.all(entries.slice(at, at + DELETES_AT_ONCE).map(({ location }) => this.delete(location)));
-    }
+    await mapConcurrently(entries, ({ location }) => this.delete(location));
   }
 
   async createsAtomically(folder: string): Promise<boolean> {
