@@ -3,7 +3,8 @@ import { commits } from "./jobs/commits.ts";
 import { kafka, stream } from "./jobs/kafka.ts";
 import { rules } from "./jobs/rules.ts";
 import { screens } from "./jobs/screens.ts";
-import { headline, large, onSpark, startUp } from "./jobs/soda.ts";
+import { headline, large, startUp } from "./jobs/soda.ts";
+import { cluster, onSpark } from "./jobs/spark.ts";
 import { missed } from "./report.ts";
 
 const JOBS: Readonly<Record<string, () => Promise<void>>> = {
@@ -16,6 +17,7 @@ const JOBS: Readonly<Record<string, () => Promise<void>>> = {
   commits,
   screens,
   "on-spark": onSpark,
+  cluster,
 };
 
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(JOBS);

@@ -2,13 +2,15 @@ import { mkdir, readdir, symlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { repositoryRoot } from "sluice-test-support/places";
 import { ICEBERG_VERSION, mavenClassPath } from "sluice-test-support/servers/java";
-import { startSpark } from "sluice-test-support/servers/spark";
 import { compare, type Measured, measure, sluiceCommand } from "../measure.ts";
 import { atMost, mustAgree, show } from "../report.ts";
 import { duckdb, inProject, manifest, peer, python, scans } from "../workspace.ts";
 
 export const ICEBASE = { type: "iceberg", warehouse: "lake" };
 export const SODA_SCHEMAS = { "soda/*": "soda" };
+
+/** Memory counts as flat if ten times the input takes at most so many times as much. */
+const FLAT = 1.2;
 
 /** A run, and a digest of the checks table that it wrote. */
 type Checked = Measured & { readonly rows?: unknown };
@@ -97,16 +99,5 @@ export async function large(): Promise<void> {
   atMost("checks.yaml, 200,000 / 20,000", checks[1].seconds / checks[0].seconds, 11);
   atMost("checks.yaml's peak, MB", checks[1].megabytes, 8000);
   atMost("raw.yaml's peak, MB", raw[1].megabytes, 1000);
-}
-
-/** The server is already up, as a cluster would be, so only the Node process is measured. */
-export async function onSpark(): Promise<void> {
-  const file = await scans(20_000);
-  const spark = await startSpark({ conf: { "spark.driver.memory": "4g" } });
-  if (spark === undefined) return;
-  const engine = { engine: "spark", engines: { spark: { url: spark.url } } };
-  const measured = await fromFiles("checks.yaml", file, { digest: true, engine }).finally(() => spark.stop());
-  mustAgree("the engines' rows", measured.rows, (await fromFiles("checks.yaml", file, { digest: true })).rows);
-  show("checks.yaml, 20,000 scans, --engine spark", measured);
-  atMost("the Node process's peak, MB", measured.megabytes, 250);
+  atMost("raw.yaml's peak, 200,000 / 20,000", raw[1].megabytes / raw[0].megabytes, FLAT);
 }

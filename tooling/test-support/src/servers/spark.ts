@@ -32,13 +32,14 @@ export interface SparkOptions {
   readonly s3?: Pick<S3Server, "endpoint" | "region" | "accessKeyId" | "secretAccessKey"> | undefined;
 }
 
-/** A Spark Connect server with two local cores. */
+/** A Spark Connect server with two local cores, unless `conf` names a `spark.master`. */
 export async function startSpark({ conf, jars = [], s3 }: SparkOptions = {}): Promise<SparkServer | undefined> {
   const spark = await install(jars, s3 !== undefined).catch((error: unknown) => unavailable("Spark", String(error)));
   if (spark === undefined) return undefined;
   const port = await freePort();
   const server = await startServer("spark", async (folder) => {
     const settings = assignments({
+      "spark.master": "local[2]",
       "spark.connect.grpc.binding.address": HOST,
       "spark.connect.grpc.binding.port": port,
       "spark.driver.host": HOST,
@@ -66,7 +67,7 @@ export async function startSpark({ conf, jars = [], s3 }: SparkOptions = {}): Pr
     return {
       command: join(spark.home, "bin/spark-submit"),
       args: [
-        ...["--master", "local[2]", "--driver-java-options", JVM_FLAGS.join(" ")],
+        ...["--driver-java-options", JVM_FLAGS.join(" ")],
         ...["--driver-class-path", spark.classPath, ...settings.flatMap((setting) => ["--conf", setting])],
         ...["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"],
       ],
@@ -83,10 +84,14 @@ async function install(
 ): Promise<{ home: string; python: string; classPath: string }> {
   const classPaths = [await mavenClassPath("spark-iceberg", [ICEBERG_RUNTIME])];
   if (jars.length > 0) classPaths.push(await mavenClassPath("spark-jars", jars));
-  const { executable } = await virtualEnvironment("spark", ["pyspark==4.1.4"]);
-  const packages = await mustRun(executable, ["-c", "import sysconfig; print(sysconfig.get_path('purelib'))"]);
-  const home = join(packages.trim(), "pyspark");
+  const { home, python } = await installSpark();
   // The SDK brings another Netty and another SLF4J, over which Spark's own must win.
   if (s3a) classPaths.push(join(home, "jars", "*"), await mavenClassPath("spark-s3a", S3A, AWS_SDK));
-  return { home, python: executable, classPath: classPaths.join(delimiter) };
+  return { home, python, classPath: classPaths.join(delimiter) };
+}
+
+export async function installSpark(): Promise<{ home: string; python: string }> {
+  const { executable } = await virtualEnvironment("spark", ["pyspark==4.1.4"]);
+  const packages = await mustRun(executable, ["-c", "import sysconfig; print(sysconfig.get_path('purelib'))"]);
+  return { home: join(packages.trim(), "pyspark"), python: executable };
 }
