@@ -37,7 +37,8 @@ export interface JsonInferOptions extends JsonForm {
   readonly skipMalformed?: boolean | undefined;
 }
 
-const BATCH_BYTES = 8 * 2 ** 20;
+/** A run holds some twenty batches at once: on the threads, read ahead, and left in the frames of its generators. */
+const BATCH_BYTES = 4 * 2 ** 20;
 /** Every row takes room in every column, even if it is absent there, so a wider schema gets smaller batches. */
 const COLUMNS_OF_A_FULL_BATCH = 256;
 

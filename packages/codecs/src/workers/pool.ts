@@ -17,10 +17,16 @@ import type { Reply, Request } from "./protocol.ts";
 /** Past this many, the main thread cannot consume what they produce, and each still costs memory. */
 const MAX_THREADS = 16;
 
+/** Tasks work in buffers and keep few objects. Left alone, each thread's young generation creeps up to 48 MB. */
+const HEAP = { maxYoungGenerationSizeMb: 6 };
+
 export const THREADS: number = Math.min(availableParallelism(), MAX_THREADS);
 
 class Thread {
-  readonly #worker = new Worker(createRequire(import.meta.url).resolve("#thread"), { execArgv: [] });
+  readonly #worker = new Worker(createRequire(import.meta.url).resolve("#thread"), {
+    execArgv: [],
+    resourceLimits: HEAP,
+  });
   // The reply's type is the task's promise to its caller, which nothing between two threads can check.
   readonly #waiting = new Map<number, (reply: Reply<never>) => void>();
   #nextId = 0;

@@ -8,7 +8,7 @@ import type { Frames } from "./operator.ts";
 import { parquetRanges, readParquet } from "./parquet-scan.ts";
 
 /** Batches smaller than both of these are joined, since each chunk has a fixed cost in every operator. */
-const SMALL = { rows: CHUNK_ROWS / 4, bytes: 4 * 2 ** 20 };
+const SMALL = { rows: CHUNK_ROWS / 4, bytes: 2 * 2 ** 20 };
 
 export function columnsOf({ output }: Scan): Schema {
   return output.map(({ name, type }) => ({ name, type }));
