@@ -6,17 +6,24 @@ import * as arrow from "apache-arrow/type";
 import { childTypes, storageType, widthOf } from "./storage-type.ts";
 
 /**
- * The only column of a one-batch IPC stream that Polars wrote, in core's layout. Values stay where they are; only offsets
- * are copied, from 64 bits to 32.
+ * The only column of an IPC stream that Polars wrote, in core's layout: a piece for each batch, since Polars cuts up a
+ * long one. Values stay where they are; only offsets are copied, from 64 bits to 32.
  */
-export function decodeIpc(parts: readonly Uint8Array[], type: DataType): Data {
+export function decodeIpc(parts: readonly Uint8Array[], type: DataType, rows: number): Data[] {
   const read = partReader(parts);
   const message = (): Message => Message.decode(read(Buffer.from(read(8)).readInt32LE(4)));
-  const [schema, batch] = [message(), message()];
-  if (!schema.isSchema() || !batch.isRecordBatch()) throw new SluiceError("internal", "Polars wrote no batch");
-  const { fields } = schema.header();
-  const body = new Body(batch.header(), read(batch.bodyLength));
-  return body.column(type, arrowType(type), fields[0]?.type);
+  const schema = message();
+  const pieces: Data[] = [];
+  let decoded = 0;
+  do {
+    const batch = message();
+    if (!schema.isSchema() || !batch.isRecordBatch()) throw new SluiceError("internal", "Polars wrote no batch");
+    const body = new Body(batch.header(), read(batch.bodyLength));
+    const piece = body.column(type, arrowType(type), schema.header().fields[0]?.type);
+    pieces.push(piece);
+    decoded += piece.length;
+  } while (decoded < rows);
+  return pieces;
 }
 
 /** Reads across the parts, copying only what straddles two. Polars writes a batch's body as one. */

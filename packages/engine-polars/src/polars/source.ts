@@ -131,7 +131,12 @@ export class Source {
 
   /** In core's layout. `type` may differ from the one that the values came with, if Polars stores both alike. */
   toArrow(type: DataType): Data {
-    return this.span?.as(type)?.toData() ?? decodeIpc(toIpc(nativeFrame([["v", this.series]])), type);
+    const kept = this.span?.as(type);
+    if (kept) return kept.toData();
+    const pieces = decodeIpc(toIpc(nativeFrame([["v", this.series]])), type, this.length);
+    const [first] = pieces;
+    if (first && pieces.length === 1) return first;
+    return Span.concat(pieces.map((piece) => new Span(piece, type, 0, piece.length))).toData();
   }
 
   /** Makes it fit to be kept for long: in one form, and not a small part of a larger buffer. */

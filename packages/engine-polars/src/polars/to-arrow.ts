@@ -1,4 +1,4 @@
-import { arrowType, buildColumn, type DataType, Types } from "@sluice/core";
+import { arrowType, buildColumn, type DataType, SluiceError, Types } from "@sluice/core";
 import { Data } from "apache-arrow/data";
 import { Column } from "./column.ts";
 import { childTypes } from "./storage-type.ts";
@@ -51,5 +51,7 @@ export function listData(target: Data["type"], lengths: Int32Array, items: reado
     offsets[row + 1] = count;
   }
   const children = items.map((item) => item.data().clone(target.children[0]?.type));
+  if (children.some(({ length }) => length < count))
+    throw new SluiceError("internal", "a list lacks some of its items");
   return new Data(target, 0, lengths.length, nulls, [offsets, undefined, validity], children);
 }
