@@ -241,6 +241,16 @@ test("a query that does not fit in memory ends with advice", async () => {
   });
 });
 
+test("an expression that makes far more than it reads is computed in slices that fit", async () => {
+  const config = { engines: { polars: { memoryLimitMb: Math.ceil(process.memoryUsage.rss() / 2 ** 20) + 500 } } };
+  const { session } = await openSession({ t: numbers(100_000, 100_000) }, { config });
+  let bytes = 0;
+  for await (const { data } of (await session.query(sql`SELECT repeat(lpad(n, 8, '0'), 1000) FROM t`)).batches()) {
+    bytes += data.children[0].valueOffsets[data.length];
+  }
+  expect(bytes).toBe(100_000 * 8000);
+});
+
 describe("Spark settings", () => {
   test("those that change no result are accepted", async () => {
     const sparkConf = {

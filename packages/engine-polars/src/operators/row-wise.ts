@@ -13,6 +13,7 @@ import { nameOf, slotOf } from "../lower/columns.ts";
 import { Lowerer } from "../lower/lowerer.ts";
 import { Frame } from "../polars/frame.ts";
 import type { Frames, Scope } from "./operator.ts";
+import { mayGrow, SliceSize } from "./slice-size.ts";
 import { sort } from "./sort.ts";
 
 export async function* values({ rows, output }: Values): Frames {
@@ -29,7 +30,17 @@ export async function* values({ rows, output }: Values): Frames {
 export async function* project({ input, expressions, output }: Project, scope: Scope): Frames {
   const names = output.map(nameOf);
   const program = Lowerer.program(expressions.map((expression, at) => [names[at] ?? "", expression]));
-  for await (const frame of scope.frames(input)) yield await program.run(frame);
+  const size = expressions.some(mayGrow) ? new SliceSize() : undefined;
+  for await (const frame of scope.frames(input)) {
+    let done = 0;
+    do {
+      const slice = frame.slice(done, size?.rows);
+      const made = await program.run(slice);
+      if (slice.rows > 0) size?.learn(slice.rows, made.bytes - slice.bytes);
+      done += slice.rows;
+      yield made;
+    } while (done < frame.rows);
+  }
 }
 
 export async function* filter(plan: Filter, scope: Scope): Frames {
