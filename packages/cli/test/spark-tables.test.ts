@@ -13,7 +13,7 @@ const JARS = [
 
 const s3 = await startS3({ buckets: ["tables"] });
 const [server, broker, postgres, python] = await Promise.all([
-  startSpark({ jars: JARS, s3 }),
+  startSpark({ jars: JARS, s3, timeZone: "America/Los_Angeles" }),
   startBroker(),
   startPostgres({ password: "open-sesame" }),
   pythonJudges(),

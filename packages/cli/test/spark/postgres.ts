@@ -132,6 +132,34 @@ export function describePostgres(server, postgres) {
     expect([await ask("SELECT to_regclass('twice')"), await leftOver()]).toEqual([[null], []]);
   });
 
+  test("a query is read in the depot's schema and in UTC, and timestamps never in the JVM's zone", async () => {
+    const { spark, ask } = await setUp({ schema: "shop" });
+    await ask(`CREATE SCHEMA shop; CREATE TABLE public.twin AS SELECT 'public' AS v;
+      CREATE TABLE shop.twin AS SELECT 'shop' AS v, timestamptz '2024-01-01 02:00Z' AS at, timestamp '2024-03-10 02:30' AS wall`);
+    const read = async (query) => {
+      const inputs = { t: { from: "dataos://db:shop/twin", options: { query } } };
+      await spark.run({ name: "p", inputs, outputs: { t: { to: "out", mode: "overwrite" } } });
+      return spark.rows("SELECT string(v) FROM parquet.`./out`");
+    };
+    expect(await read("SELECT v || ' ' || at::date AS v FROM twin")).toEqual([["shop 2024-01-01"]]);
+    expect(spark.warnings).toEqual([]);
+    expect(await read("SELECT wall AS v FROM twin")).toEqual([["2024-03-10 02:30:00"]]);
+    expect(spark.warnings).toEqual([expect.stringContaining("is not UTC")]);
+  });
+
+  test("a very wide table, and a user with one connection, go through Node", async () => {
+    const { spark, ask } = await setUp({ username: "single", password: "singles-secret" });
+    await ask(
+      "CREATE USER single PASSWORD 'singles-secret' CONNECTION LIMIT 1; CREATE SCHEMA own AUTHORIZATION single",
+    );
+    const to = (step, table) => ({ ...write(step, ""), outputs: { t: `dataos://db:own/${table}` } });
+    const columns = Array.from({ length: 420 }, (_, at) => `timestamp_micros(1) AS c${at}`);
+    expect(await planOf(spark, to(`SELECT ${columns}`, "wide"))).toContain('Output "t": through Node');
+    await spark.run(to("SELECT 1 AS id", "narrow"));
+    expect(spark.warnings).toEqual([expect.stringMatching(/passes through Node: .*too many connections/)]);
+    expect(await ask("SELECT id FROM own.narrow")).toEqual([1]);
+  });
+
   test("JSON columns, and a user who may not create a table, go through Node", async () => {
     const { spark, ask } = await setUp({ username: "clerk", password: "clerks-secret" });
     await ask(`CREATE USER clerk PASSWORD 'clerks-secret'; REVOKE CREATE ON SCHEMA public FROM PUBLIC;

@@ -13,14 +13,14 @@ export interface Result {
 }
 
 /** The spellings that our readers expect, whatever the server's defaults. `LOCAL` suits a transaction pooler too. */
-const TEXT_SETTINGS = [
+export const TEXT_SETTINGS: readonly string[] = [
   "TimeZone = 'UTC'",
   "DateStyle = 'ISO'",
   "IntervalStyle = 'postgres'",
   "extra_float_digits = 3",
   "bytea_output = 'hex'",
   "standard_conforming_strings = on",
-];
+].map((setting) => `SET LOCAL ${setting}`);
 const CONNECT_MILLISECONDS = 20_000;
 
 /** A session. Calls may overlap, and run in the order that they were made. */
@@ -86,7 +86,7 @@ export class Connection {
   async begin(kind: "snapshot" | "write"): Promise<void> {
     const level = kind === "snapshot" ? "REPEATABLE READ READ ONLY" : "READ COMMITTED";
     // A transaction waits while other inputs and outputs are worked on.
-    const settings = [...TEXT_SETTINGS, "idle_in_transaction_session_timeout = 0"].map((each) => `SET LOCAL ${each}`);
+    const settings = [...TEXT_SETTINGS, "SET LOCAL idle_in_transaction_session_timeout = 0"];
     await this.#inTurn(() => this.#client.query([`BEGIN ISOLATION LEVEL ${level}`, ...settings].join("; ")));
     if (this.#server.schema !== undefined)
       await this.run("SELECT set_config('search_path', $1, true)", [this.#server.schema]);

@@ -1,5 +1,6 @@
 import {
   type Context,
+  codeOf,
   isSluiceError,
   type NativeTarget,
   type OutputRows,
@@ -16,6 +17,10 @@ import type { Destination } from "./destination.ts";
 import { formatColumn } from "./format-column.ts";
 import { HandoverTable } from "./handover-table.ts";
 import { type StagedColumn, stageTexts } from "./staging.ts";
+
+/** A row must fit a page, in which a value's text can take 24 bytes. */
+const MOST_COLUMNS = 300;
+const TOO_MANY_CONNECTIONS = "53300";
 
 export interface EngineStaged {
   readonly rows: number;
@@ -105,7 +110,8 @@ export class EngineStaging {
       await table.create(connection, 0);
       return (await session.export?.(sql`SELECT 0L AS place`, target)) !== undefined;
     } catch (error) {
-      if (!isSluiceError(error) || error.details.transient) throw error;
+      if (!isSluiceError(error) || (error.details.transient && codeOf(error.cause) !== TOO_MANY_CONNECTIONS))
+        throw error;
       const { message, details } = error;
       this.#context.log.warn(
         `${this.#options.label} passes through Node: ${message}${details.remedy ? `. ${details.remedy}` : ""}`,
@@ -122,5 +128,5 @@ function textsOf(schema: Schema): Sql[] | undefined {
     const text = formatColumn(sql.id(`v${at}`), type);
     return text ? [sql`${text} AS ${sql.id(`c${at}`)}`] : [];
   });
-  return texts.length > 0 && texts.length === schema.length ? texts : undefined;
+  return texts.length > 0 && texts.length <= MOST_COLUMNS && texts.length === schema.length ? texts : undefined;
 }

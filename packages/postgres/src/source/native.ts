@@ -1,4 +1,5 @@
-import type { NativeSource } from "@sluice/core";
+import { type NativeSource, sql, typeName } from "@sluice/core";
+import { TEXT_SETTINGS } from "../connection/connection.ts";
 import { jdbcOptions } from "../connection/jdbc.ts";
 import type { Server } from "../connection/settings.ts";
 import type { Snapshot } from "./scan.ts";
@@ -24,7 +25,21 @@ export async function nativeSource(
     preferTimestampNTZ: String(preferNtz),
     // PostgreSQL would apply Spark's operators with its own meaning, such as its collation.
     pushDownPredicate: "false",
-    sessionInitStatement: `SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY; SET TRANSACTION SNAPSHOT '${snapshot}'`,
+    sessionInitStatement: [
+      "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY",
+      `SET TRANSACTION SNAPSHOT '${snapshot}'`,
+      ...TEXT_SETTINGS,
+    ].join("; "),
   };
-  return { format: "jdbc", paths: [], options };
+  const hasDates = columns.some(({ type }) => /date|timestamp/.test(typeName(type)));
+  return { format: "jdbc", paths: [], options, ...(hasDates && { unless: outsideUtc(login) }) };
+}
+
+/** The driver reads dates and times in the zone of its JVM, which it also gives to its session. */
+function outsideUtc(login: NativeSource["options"]): NonNullable<NativeSource["unless"]> {
+  return {
+    source: { format: "jdbc", paths: [], options: { ...login, query: "SELECT current_setting('TimeZone') AS zone" } },
+    where: sql`zone NOT IN ('UTC', 'Etc/UTC', 'GMT', 'Etc/GMT')`,
+    why: "it has dates or timestamps, and the time zone of Spark's executors is not UTC",
+  };
 }

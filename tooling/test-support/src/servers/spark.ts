@@ -28,12 +28,19 @@ export interface SparkOptions {
   readonly conf?: Settings;
   /** Maven coordinates, added to the class path with their dependencies. Iceberg's runtime is always there. */
   readonly jars?: readonly string[];
+  /** The JVM's own. */
+  readonly timeZone?: string;
   /** What `startS3` returned. It adds s3a, with that endpoint and those keys as the cluster's own. */
   readonly s3?: Pick<S3Server, "endpoint" | "region" | "accessKeyId" | "secretAccessKey"> | undefined;
 }
 
 /** A Spark Connect server with two local cores, unless `conf` names a `spark.master`. */
-export async function startSpark({ conf, jars = [], s3 }: SparkOptions = {}): Promise<SparkServer | undefined> {
+export async function startSpark({
+  conf,
+  jars = [],
+  timeZone = "UTC",
+  s3,
+}: SparkOptions = {}): Promise<SparkServer | undefined> {
   const spark = await install(jars, s3 !== undefined).catch((error: unknown) => unavailable("Spark", String(error)));
   if (spark === undefined) return undefined;
   const port = await freePort();
@@ -71,7 +78,7 @@ export async function startSpark({ conf, jars = [], s3 }: SparkOptions = {}): Pr
         ...["--driver-class-path", spark.classPath, ...settings.flatMap((setting) => ["--conf", setting])],
         ...["--class", "org.apache.spark.sql.connect.service.SparkConnectServer", "spark-internal"],
       ],
-      env: { SPARK_HOME: spark.home, SPARK_LOCAL_IP: HOST, PYSPARK_PYTHON: spark.python },
+      env: { SPARK_HOME: spark.home, SPARK_LOCAL_IP: HOST, PYSPARK_PYTHON: spark.python, TZ: timeZone },
       ready: () => accepts(port),
     };
   });
