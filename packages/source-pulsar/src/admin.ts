@@ -1,5 +1,6 @@
 import { request as http, type IncomingHttpHeaders } from "node:http";
 import { request as https } from "node:https";
+import { dirname } from "node:path/posix";
 import { text } from "node:stream/consumers";
 import { messageOf, SluiceError, z } from "@sluice/core";
 import type { Endpoint } from "./endpoint.ts";
@@ -94,8 +95,12 @@ export class Admin {
 
   /** The policy in force, where -1 is no limit. Nothing if the broker will not say. */
   async retention(topic: string): Promise<z.output<typeof retention> | undefined> {
-    const reply = await this.#send("GET", `persistent/${topic}/retention?applied=true`);
-    return reply.status === 200 || reply.status >= 500 ? this.#parse(reply, retention) : undefined;
+    const own = await this.#send("GET", `persistent/${topic}/retention?applied=true`);
+    // A broker on which topics have no policies of their own answers 405.
+    const reply = own.status === 405 ? await this.#send("GET", `namespaces/${dirname(topic)}/retention`) : own;
+    return (reply.status === 200 && reply.body !== "") || reply.status >= 500
+      ? this.#parse(reply, retention)
+      : undefined;
   }
 
   /** Every version, oldest first. */
