@@ -1,7 +1,7 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { bothEngines, sorted } from "./on-spark.ts";
 
 /** Nothing may depend on the session's time zone. */
@@ -123,6 +123,33 @@ export function describeFiles(server) {
       });
     },
   );
+
+  test("a very wide CSV file passes through Node", async () => {
+    const names = Array.from({ length: 1200 }, (_, at) => `c${at}`);
+    const files = { "in/a.csv": `${names}\n${names.map((name) => `${name}x`)}\n` };
+    expect(await read(server, files, { conventions: "sluice", query: "SELECT c1199 FROM t" })).toEqual({
+      way: "Node",
+      rows: ['["c1199x"]'],
+    });
+  });
+
+  test("nothing is committed if a task's files are not there, as when its executor has another disk", async () => {
+    const { spark } = await engines(server, {});
+    const listed = (pattern) => readdirSync(spark.folder, { recursive: true }).filter((path) => pattern.test(path));
+    const remover = setInterval(() => {
+      try {
+        for (const path of listed(/task_[^/]*_000000$/)) rmSync(join(spark.folder, path), { recursive: true });
+      } catch {
+        // Spark moves its folders while they are listed.
+      }
+    }, 20);
+    onTestFinished(() => clearInterval(remover));
+    const steps = { t: "SELECT id, reflect('java.lang.Thread', 'sleep', id * 4000) AS s FROM range(0, 2, 1, 2)" };
+    await expect(spark.run({ name: "p", steps, outputs: { t: { to: "out", format: "csv" } } })).rejects.toThrow(
+      "the files of 1 of Spark's 2 tasks did not arrive",
+    );
+    expect(listed(/part-/)).toEqual([]);
+  });
 
   test.for([
     ["a line break in quotes", 's,n\n"a\nb",1\n', ['["a\\nb",1]']],

@@ -14,6 +14,12 @@ const [INTERRUPT_OPERATION, EXPLAIN_SIMPLE] = [3, 1];
 
 type Body = Parameters<typeof message>[0];
 
+export interface Written {
+  readonly rows: number;
+  /** Those that had rows to write. */
+  readonly tasks: readonly number[];
+}
+
 const same = (bytes: Buffer): Buffer => bytes;
 
 /** One Spark Connect session. Every failure leaves it as a `SluiceError`, or as the signal's reason. */
@@ -96,8 +102,7 @@ export class Client {
     return plans.cached(result.message(19).message(1).text(1));
   }
 
-  /** Returns the number of rows written. */
-  async write(plan: Plan, target: NativeTarget): Promise<number> {
+  async write(plan: Plan, target: NativeTarget): Promise<Written> {
     if (target.format === "jdbc") {
       // This writer reports no metrics, so the rows are kept, and counted apart.
       const kept = await this.checkpoint(plan);
@@ -110,7 +115,11 @@ export class Client {
     );
     const observed = replies.flatMap((reply) => reply.messages(6)).findLast((metrics) => metrics.text(1) === name);
     if (observed === undefined) throw new SluiceError("external", "Spark did not say how many rows it wrote");
-    return observed.message(2).integer(7);
+    const [rows, tasks] = observed.messages(2);
+    return {
+      rows: rows?.integer(7) ?? 0,
+      tasks: (tasks?.message(22).messages(2) ?? []).map((task) => task.integer(6)),
+    };
   }
 
   /** The result, as Arrow IPC streams of one batch each. */

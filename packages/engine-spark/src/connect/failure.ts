@@ -3,7 +3,7 @@ import { isSluiceError, type Place, SluiceError, type Sql, sql, unknownName } fr
 import type { Cluster } from "../settings.ts";
 import { Fields } from "./wire.ts";
 
-const STATUS = { deadline: 4, denied: 7, unimplemented: 12, unavailable: 14, unauthenticated: 16 } as const;
+const STATUS = { unknown: 2, deadline: 4, denied: 7, unimplemented: 12, unavailable: 14, unauthenticated: 16 } as const;
 const LONGEST_MESSAGE = 400;
 /** SQLSTATEs for a value, where the query itself is sound: cardinality, data, constraints and `raise_error`. */
 const DATA_STATE = /^(21|22|23|P0)/;
@@ -82,6 +82,11 @@ export function transportError({ code, details }: ServiceError, { address, tls }
   if (code === STATUS.unauthenticated || code === STATUS.denied) {
     return new SluiceError("external", `Spark at ${address} refused the credentials: ${shorten(details)}`, {
       remedy: "Check engines.spark.token.",
+    });
+  }
+  if (code === STATUS.unknown && details === "") {
+    return new SluiceError("external", `Spark at ${address} failed, and gave no reason`, {
+      remedy: "See the server's log.",
     });
   }
   const cause = shorten(

@@ -54,9 +54,15 @@ export const plans = {
     return aliases.length === 0 ? input : message({ 23: message({ 1: input, 2: aliases }) });
   },
 
-  /** The same rows, whose number comes back with the replies. */
-  counted: (input: Plan, name: string): Plan =>
-    message({ 1: message({ 2: 1 }), 29: message({ 1: input, 2: name, 3: expression(sql`count(1) AS rows`) }) }),
+  /** The same rows. Their number comes back with the replies, and then the numbers of the tasks that had any. */
+  counted(input: Plan, name: string): Plan {
+    // A metric cannot ask for the task's number itself.
+    const task = `task_${name}`;
+    const numbered = plans.project(input, [sql`*`, sql`spark_partition_id() AS ${sql.id(task)}`]);
+    const metrics = [sql`count(1) AS rows`, sql`collect_set(${sql.id(task)}) AS tasks`].map(expression);
+    const observed = message({ 1: message({ 2: 1 }), 29: message({ 1: numbered, 2: name, 3: metrics }) });
+    return message({ 21: message({ 1: observed, 3: task }) });
+  },
 
   /** A balanced tree, since the server limits how deeply messages nest. */
   union(first: Plan, ...rest: readonly Plan[]): Plan {

@@ -6,7 +6,7 @@ const UNREADABLE_PATH = /\/[._][^/]*$|\._COPYING_$|^\/.*:/;
 /** The options of Spark's JDBC and Kafka readers that name servers. */
 const SERVER_OPTIONS = ["url", "kafka.bootstrap.servers"];
 const S3_ENDPOINT = /^fs\.s3a\..*\.endpoint$/;
-const SECRET = /^(fs\.s3a\..*\.secret\.key|kafka\.sasl\.jaas\.config)$/;
+const SECRET = /^(fs\.s3a\..*\.secret\.key|kafka\.sasl\.jaas\.config|password)$/;
 
 type Place = Pick<NativeSource, "paths" | "options">;
 
@@ -18,8 +18,6 @@ export function cannotRead(source: NativeSource, cluster: Cluster): string | und
 
 export function cannotWrite({ path = "", options }: NativeTarget, cluster: Cluster): string | undefined {
   if (/^\/.*:/.test(path)) return "Spark cannot write a folder of that name";
-  if (options.password !== undefined && !cluster.isLoopback && cluster.tls === undefined)
-    return "its password would travel to the cluster without TLS";
   return outOfReach({ paths: [path], options }, cluster);
 }
 
@@ -29,7 +27,7 @@ function outOfReach({ paths, options }: Place, cluster: Cluster): string | undef
   if (cluster.isLoopback) return undefined;
   if (hostsIn(options).some(isLoopback)) return "its server is on this machine, and the cluster is not";
   return cluster.tls === undefined && Object.keys(options).some((key) => SECRET.test(key))
-    ? "its keys would travel to the cluster without TLS"
+    ? "its credentials would travel to the cluster without TLS"
     : undefined;
 }
 

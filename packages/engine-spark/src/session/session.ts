@@ -21,6 +21,7 @@ import { Names } from "./names.ts";
 import { Planner, type Typed } from "./planner.ts";
 import { cannotWrite } from "./reach.ts";
 import { checkStore } from "./stores.ts";
+import { checkTaskFiles } from "./task-files.ts";
 import { fallBack } from "./warn-once.ts";
 
 export class SparkSession implements Session {
@@ -82,14 +83,15 @@ export class SparkSession implements Session {
   async export(query: Sql, target: NativeTarget): Promise<number | undefined> {
     if ((await this.#cannotWrite(target)) !== undefined) return undefined;
     const plan = await this.#planner.toRun(await this.#type(query));
-    const rows = await this.#client.write(plan, target).catch((error: unknown) => {
+    const written = await this.#client.write(plan, target).catch((error: unknown) => {
       // Only the driver's own refusal, as it makes the folder, comes before any row is written. A task's is wrapped.
       if (!thrownIn(error).slice(0, 1).some(isRefusal)) throw error;
       fallBack(this.#context, "an output", error);
       return undefined;
     });
     await this.#planner.inputs.verify();
-    return rows;
+    if (written && target.path?.startsWith("/")) await checkTaskFiles(target.path, written.tasks);
+    return written?.rows;
   }
 
   close(): Promise<void> {

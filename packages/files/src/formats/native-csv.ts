@@ -8,6 +8,9 @@ import { plainValue } from "./plain-fields.ts";
 export const PLAIN_SEPARATOR: RegExp = /^[,;|\t]$/;
 export const PLAIN_NULL: RegExp = /^[\w\\/]*$/;
 
+/** Java matches a line's pattern by recursion, field after field, and an overflow of its stack ends the executor. */
+const MOST_FIELDS = 300;
+
 /** Whether `nativeCsv` can honour the options. The rest show in each file's form. */
 export function hasPlainOptions(options: SourceOptions): boolean {
   const { emptyValue, nanValue, positiveInf, negativeInf, dateFormat, timestampFormat, timestampNTZFormat } = options;
@@ -26,7 +29,7 @@ export function nativeCsv(
   { nullValue = "" }: SourceOptions,
 ): NativeSource | undefined {
   const [form] = forms;
-  if (form === undefined || new Set(forms.map(shapeOf)).size > 1) return undefined;
+  if (form === undefined || form.width > MOST_FIELDS || new Set(forms.map(shapeOf)).size > 1) return undefined;
   const { delimiter, escape: escaper, header, fields, width } = form;
   const types = Array.from({ length: width }, (_, field) => schema[fields.indexOf(field)]?.type ?? Types.string);
   const patterns = types.flatMap((type) => fieldPattern(type, form, nullValue) ?? []);
