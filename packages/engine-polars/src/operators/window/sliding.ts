@@ -1,4 +1,4 @@
-import type { Value } from "@sluice/core";
+import { isList, type Value } from "@sluice/core";
 import type { AggregateCall } from "@sluice/sql";
 import { isSummable, mayWrap, sumResult } from "../../lower/aggregates.ts";
 import { comparable } from "../../lower/keys.ts";
@@ -10,8 +10,10 @@ import { firstRows } from "../aggregate/groups.ts";
 import { reducerOf } from "../aggregate/reduce.ts";
 import type { Scope } from "../operator.ts";
 import { sortedRows } from "../sort.ts";
+import type { Accumulator } from "./accumulator.ts";
 import type { Ranges } from "./layout.ts";
 import { Counted } from "./positions.ts";
+import { runningOf } from "./running.ts";
 
 /** How many values `reduce` may be given between two looks at the abort signal. */
 const VALUES_A_TURN = 1 << 22;
@@ -108,32 +110,42 @@ const extreme: Sliding = async ({ call, columns: { args }, name }, frame, { star
   return frame.pick([[source, name]]).take(best);
 };
 
+/** A frame that starts where the last one did adds only its new rows, if the aggregate can go on from a result. */
 async function reduceFrames(bound: BoundCall, frame: Frame, { starts, ends }: Ranges, scope: Scope): Promise<Frame> {
   const { call, columns, name } = bound;
   const reduce = reducerOf(call);
+  const accumulate = runningOf(call);
   const values = columns.args.map((slot) => frame.values(slot));
   const kept = columns.kept && (await frame.integers(pl.col(columns.kept.name)));
   const alike = call.distinct ? await firstRows(frame, columns.args) : undefined;
   const results: Value[] = [];
+  let running: Accumulator | undefined;
   for (let row = 0, visited = 0; row < frame.rows; row++) {
     const [start = 0, end = 0] = [starts[row], ends[row]];
-    if (start === starts[row - 1] && end === ends[row - 1]) {
+    const continues = start === starts[row - 1];
+    if (continues && end === ends[row - 1]) {
       results.push(results[row - 1] ?? null);
       continue;
     }
+    if (!continues) running = grows({ starts, ends }, row) ? accumulate?.(reduce, call) : undefined;
+    const from = running && continues ? Math.max(start, ends[row - 1] ?? 0) : start;
     let rows: number[] = [];
-    for (let at = start; at < end; at++) if (kept?.[at] !== 0) rows.push(at);
+    for (let at = from; at < end; at++) if (kept?.[at] !== 0) rows.push(at);
     if (alike) rows = [...new Set(rows.map((at) => alike[at] ?? at))];
-    results.push(
-      reduce(
-        values.map((column) => rows.map((at) => column[at] ?? null)),
-        rows.length,
-      ),
-    );
-    visited += rows.length;
+    const given = values.map((column) => rows.map((at) => column[at] ?? null));
+    const result = running ? running(given) : reduce(given, rows.length);
+    results.push(result);
+    visited += rows.length + (isList(result) ? result.length : 0);
     if (visited < VALUES_A_TURN) continue;
     visited = 0;
     await scope.checkpoint("a window");
   }
   return Frame.fromValues({ name, type: call.type }, results);
+}
+
+/** Whether a later frame has the same start as this row's, and more rows. */
+function grows({ starts, ends }: Ranges, row: number): boolean {
+  let next = row + 1;
+  while (starts[next] === starts[row] && ends[next] === ends[row]) next++;
+  return starts[next] === starts[row];
 }
