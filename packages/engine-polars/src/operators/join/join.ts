@@ -7,6 +7,7 @@ import { CHUNK_ROWS, Frame } from "../../polars/frame.ts";
 import { firstRows, rowsWhere } from "../aggregate/groups.ts";
 import { type Frames, gather, type Scope } from "../operator.ts";
 import { HashIndex, type Pairs } from "./hash-index.ts";
+import { RangeSearch } from "./range-search.ts";
 import { repetition } from "./repetition.ts";
 import { Side } from "./side.ts";
 
@@ -44,6 +45,7 @@ async function oneForEachKey(frame: Frame, { keys }: Side): Promise<Frame> {
 class Matcher {
   readonly held: Frame;
   private readonly index: HashIndex;
+  private readonly ranges: RangeSearch | undefined;
   private readonly scope: Scope;
   private readonly test: ((probing: Frame, pairs: Pairs) => Promise<Int32Array>) | undefined;
 
@@ -51,6 +53,7 @@ class Matcher {
     this.held = held;
     this.scope = scope;
     this.index = new HashIndex(held.int32(build.hash.name));
+    this.ranges = RangeSearch.of(plan, held, scope);
     const parts: Expression[] = plan.keys.map(({ nullSafe }, at) =>
       call(nullSafe ? "<=>" : "=", [...left.keys.slice(at, at + 1), ...right.keys.slice(at, at + 1)], Types.boolean),
     );
@@ -65,8 +68,10 @@ class Matcher {
       (await program.run(probing.only(reads).take(probe).beside(tested.take(build)))).int32("met");
   }
 
+  /** With `settled`, the caller wants only some match for each row, and marks there the rows that have one. */
   async *matches(probing: Frame, side: Side, settled?: Uint8Array): AsyncGenerator<Pairs> {
-    for (const pairs of this.index.candidates(probing.int32(side.hash.name), settled)) {
+    const narrowed = await this.ranges?.candidates(probing, settled);
+    for (const pairs of narrowed ?? this.index.candidates(probing.int32(side.hash.name), settled)) {
       await this.scope.checkpoint("a join");
       yield this.test && pairs.probe.length > 0 ? keep(pairs, await this.test(probing, pairs)) : pairs;
     }
