@@ -47,6 +47,17 @@ export class HashIndex {
     yield { probe: probe.subarray(0, count), build: build.subarray(0, count), finished: probing.length };
   }
 
+  /** Writes up to `limit` of the rows that have the hash, in ascending order, and returns their number. */
+  rowsWith(hash: number, rows: Int32Array, limit: number): number {
+    const { starts, entries, shift } = this;
+    const end = hash === NO_KEY ? 0 : (starts[(hash >>> shift) + 1] ?? 0);
+    let count = 0;
+    for (let at = starts[hash >>> shift] ?? 0; at < end && count < limit; at += 2) {
+      if (entries[at] === hash) rows[count++] = entries[at + 1] ?? 0;
+    }
+    return count;
+  }
+
   /** Writes the pairs from `place` on, and returns their number. If they fill the arrays, `place` is moved past them. */
   private fill(probing: Int32Array, place: Place, probe: Int32Array, build: Int32Array): number {
     const { starts, entries, shift } = this;

@@ -1,14 +1,17 @@
 import { Types } from "@sluice/core";
 import { call, type Expression, type Join } from "@sluice/sql";
 import { columnsRead, nameOf, slotOf } from "../../lower/columns.ts";
+import { Identities } from "../../lower/identity.ts";
 import { Lowerer } from "../../lower/lowerer.ts";
 import { cast, coalesce, integer } from "../../polars/dsl.ts";
 import { CHUNK_ROWS, Frame } from "../../polars/frame.ts";
 import { firstRows, rowsWhere } from "../aggregate/groups.ts";
 import { type Frames, gather, type Scope } from "../operator.ts";
+import { alternativesSearch } from "./alternatives-search.ts";
 import { HashIndex, type Pairs } from "./hash-index.ts";
-import { RangeSearch } from "./range-search.ts";
+import { rangeSearch } from "./range-search.ts";
 import { repetition } from "./repetition.ts";
+import type { Search } from "./search.ts";
 import { Side } from "./side.ts";
 
 /** A right side up to this size is always the one that is held, so that the output has the left's order. */
@@ -45,7 +48,7 @@ async function oneForEachKey(frame: Frame, { keys }: Side): Promise<Frame> {
 class Matcher {
   readonly held: Frame;
   private readonly index: HashIndex;
-  private readonly ranges: RangeSearch | undefined;
+  private readonly search: Search | undefined;
   private readonly scope: Scope;
   private readonly test: ((probing: Frame, pairs: Pairs) => Promise<Int32Array>) | undefined;
 
@@ -53,7 +56,7 @@ class Matcher {
     this.held = held;
     this.scope = scope;
     this.index = new HashIndex(held.int32(build.hash.name));
-    this.ranges = RangeSearch.of(plan, held, scope);
+    this.search = searchOf(plan, held, scope);
     const parts: Expression[] = plan.keys.map(({ nullSafe }, at) =>
       call(nullSafe ? "<=>" : "=", [...left.keys.slice(at, at + 1), ...right.keys.slice(at, at + 1)], Types.boolean),
     );
@@ -70,12 +73,18 @@ class Matcher {
 
   /** With `settled`, the caller wants only some match for each row, and marks there the rows that have one. */
   async *matches(probing: Frame, side: Side, settled?: Uint8Array): AsyncGenerator<Pairs> {
-    const narrowed = await this.ranges?.candidates(probing, settled);
+    const narrowed = await this.search?.candidates(probing, settled);
     for (const pairs of narrowed ?? this.index.candidates(probing.int32(side.hash.name), settled)) {
       await this.scope.checkpoint("a join");
       yield this.test && pairs.probe.length > 0 ? keep(pairs, await this.test(probing, pairs)) : pairs;
     }
   }
+}
+
+/** A volatile condition must see every pair. */
+function searchOf({ keys, condition }: Join, held: Frame, scope: Scope): Search | undefined {
+  if (keys.length > 0 || condition === undefined || new Identities().of(condition).volatile) return undefined;
+  return alternativesSearch(condition, held, scope) ?? rangeSearch(condition, held, scope);
 }
 
 function keep({ probe, build, finished }: Pairs, met: Int32Array): Pairs {

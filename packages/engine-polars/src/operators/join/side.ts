@@ -1,14 +1,12 @@
 import { Types } from "@sluice/core";
 import { type Column, type Expression, type Join, newColumnId } from "@sluice/sql";
 import { nameOf, slotOf } from "../../lower/columns.ts";
-import { combine } from "../../lower/functions/lowering.ts";
-import { comparable } from "../../lower/keys.ts";
 import { Lowerer } from "../../lower/lowerer.ts";
-import * as pl from "../../polars/dsl.ts";
+import type * as pl from "../../polars/dsl.ts";
 import type { Frame } from "../../polars/frame.ts";
 import type { Slot } from "../../polars/storage-type.ts";
 import type { Frames, Scope } from "../operator.ts";
-import { NO_KEY } from "./hash-index.ts";
+import { hashOf } from "./key-hash.ts";
 
 /** One input of a join, with a column for each key and one for their hash. It can be read in part, and then in full. */
 export class Side {
@@ -35,9 +33,10 @@ export class Side {
     this.hash = { name: `${side}_hash`, type: Types.int };
     this.slots = [...scope.slots(join[side]), ...computed.map(([column]) => slotOf(column))];
     this.outer = join.type === side || join.type === "full";
+    const hashed = join.keys.map((key) => ({ value: key[side], nullSafe: key.nullSafe }));
     const program = lowerer.program([
       ...computed.map(([column, value]) => [nameOf(column), value] as const),
-      [this.hash.name, hashOf(join, side, lowerer)],
+      [this.hash.name, hashOf(hashed, lowerer)],
     ]);
     this.source = (async function* (): AsyncGenerator<Frame> {
       for await (const frame of scope.frames(join[side])) yield frame.beside(await program.run(frame));
@@ -65,19 +64,4 @@ export class Side {
   async close(): Promise<void> {
     await this.source.return?.();
   }
-}
-
-/** Odd, and so never `NO_KEY`, unless a key that must not be null is. Without keys it is the same for every row. */
-function hashOf(join: Join, side: "left" | "right", lowerer: Lowerer): pl.Expr {
-  // Each key is hashed by itself, so that one which an explode repeats is hashed once for each value.
-  const hashes = join.keys.map((key, at) => {
-    const value = lowerer.stored(lowerer.lower(key[side]));
-    const hash = pl.times(pl.hash(comparable(value, key[side].type)), pl.integer(2 * at + 1, "UInt64"));
-    return lowerer.stored(key.nullSafe ? hash : pl.when(pl.isNotNull(value), hash, pl.nullOf("UInt64")));
-  });
-  const mixed = combine(hashes, pl.plus);
-  const one = pl.integer(1, "Int32");
-  if (mixed === undefined) return one;
-  const hash = pl.or(pl.wrappingCast(pl.hash(mixed), "Int32"), one);
-  return pl.when(pl.isNotNull(mixed), hash, pl.integer(NO_KEY, "Int32"));
 }

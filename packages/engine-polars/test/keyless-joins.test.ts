@@ -20,6 +20,7 @@ const [LEFT, RIGHT] = [rowsOf(70), rowsOf(150)];
 
 const le = (a: Key, b: Key): boolean => a !== null && b !== null && (a <= b || Number.isNaN(b));
 const lt = (a: Key, b: Key): boolean => le(a, b) && !le(b, a);
+const eq = (a: Key, b: Key): boolean => le(a, b) && le(b, a);
 const plus = (a: Key, more: number): Key => (a === null ? null : a + more);
 const CONDITIONS: Record<string, (l: Row, r: Row) => boolean> = {
   "l.a BETWEEN r.a AND r.b": (l, r) => le(r[1], l[1]) && le(l[1], r[2]),
@@ -31,6 +32,12 @@ const CONDITIONS: Record<string, (l: Row, r: Row) => boolean> = {
   "l.id < r.id AND l.a >= r.a AND l.a < r.b": (l, r) => l[0] < r[0] && le(r[1], l[1]) && lt(l[1], r[2]),
   "l.a >= r.a AND (l.id + r.id) % 67 = 0": (l, r) => le(r[1], l[1]) && (l[0] + r[0]) % 67 === 0,
   "l.a < r.a OR l.b > r.b": (l, r) => lt(l[1], r[1]) || lt(r[2], l[2]),
+  "l.a = r.a OR r.b = l.b": (l, r) => eq(l[1], r[1]) || eq(l[2], r[2]),
+  "l.a <=> r.b OR l.id = r.id OR l.a = r.a AND l.b = r.b": (l, r) =>
+    l[1] === r[2] || eq(l[1], r[2]) || l[0] === r[0] || (eq(l[1], r[1]) && eq(l[2], r[2])),
+  "(l.id % 2 = r.id % 3 OR l.a = r.a) AND l.id + r.id > 190": (l, r) =>
+    (l[0] % 2 === r[0] % 3 || eq(l[1], r[1])) && l[0] + r[0] > 190,
+  "l.a = r.a OR l.id > r.id + 60": (l, r) => eq(l[1], r[1]) || l[0] > r[0] + 60,
   "l.id < r.id - l.id": (l, r) => l[0] < r[0] - l[0],
 };
 
@@ -91,6 +98,8 @@ test("joins of billions of pairs end", async () => {
   const bands = "(SELECT id * 10 AS lo, id * 10 + 19 AS hi FROM range(20000))";
   expect(await rows(`SELECT count(*) FROM range(200000) JOIN ${bands} ON id BETWEEN lo AND hi`)).toEqual([[399_990n]]);
   expect(await rows("SELECT l.id FROM range(100000) l ANTI JOIN range(100000) r ON l.id < r.id")).toEqual([[99_999n]]);
+  const either = "l.id = r.id OR l.id = r.id * 2";
+  expect(await rows(`SELECT count(*) FROM range(100000) l JOIN range(100000) r ON ${either}`)).toEqual([[149_999n]]);
 });
 
 test("a bound is not computed for rows that an earlier test excludes", async () => {
