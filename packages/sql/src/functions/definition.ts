@@ -68,6 +68,8 @@ export interface AggregateFunction extends Named {
   bind(args: readonly Expression[], site: AggregateSite): Expression;
   /** For a primitive: one group's or frame's result, given each argument's values after FILTER, DISTINCT and ORDER BY. */
   reduce?(call: AggregateCall): (columns: readonly (readonly Value[])[], rows: number) => Value;
+  /** Where `reduce` can go on from a state: each call takes the next rows, and gives the result for all of them so far. */
+  accumulate?(): (added: readonly (readonly Value[])[]) => Value;
 }
 
 export interface AggregateSite extends CallSite {

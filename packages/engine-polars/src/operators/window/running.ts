@@ -1,7 +1,14 @@
 import { isList, type Value } from "@sluice/core";
-import type { AggregateCall } from "@sluice/sql";
-import type { Accumulate } from "./accumulator.ts";
-import { MOMENTS } from "./moments.ts";
+import { type AggregateCall, findFunction } from "@sluice/sql";
+
+/** The values of each of an aggregate's arguments, in some rows. */
+type Arguments = readonly (readonly Value[])[];
+
+/** Takes the next rows of a growing frame, which may be none, and gives what `reduce` gives for all the rows so far. */
+export type Accumulator = (added: Arguments) => Value;
+
+/** Starts an accumulator with no rows. */
+type Accumulate = (reduce: (columns: Arguments, rows: number) => Value, call: AggregateCall) => Accumulator;
 
 /** For an aggregate whose result, read as values by `standIns`, can take the place of the rows that gave it. */
 function fromResult(standIns: (result: Value) => readonly Value[]): Accumulate {
@@ -46,7 +53,6 @@ const total: Accumulate = (reduce, call) => {
 };
 
 const RUNNING: Readonly<Record<string, Accumulate>> = {
-  ...MOMENTS,
   bit_and: folded,
   bit_or: folded,
   bit_xor: folded,
@@ -59,5 +65,7 @@ const RUNNING: Readonly<Record<string, Accumulate>> = {
 
 /** How the aggregate follows a growing frame without going over its earlier rows again, if it can. */
 export function runningOf(call: AggregateCall): Accumulate | undefined {
-  return call.distinct || call.order?.length ? undefined : RUNNING[call.name];
+  if (call.distinct || call.order?.length) return undefined;
+  const definition = findFunction(call.name);
+  return (definition?.kind === "aggregate" && definition.accumulate) || RUNNING[call.name];
 }

@@ -10,10 +10,9 @@ import { firstRows } from "../aggregate/groups.ts";
 import { reducerOf } from "../aggregate/reduce.ts";
 import type { Scope } from "../operator.ts";
 import { sortedRows } from "../sort.ts";
-import type { Accumulator } from "./accumulator.ts";
 import type { Ranges } from "./layout.ts";
 import { Counted } from "./positions.ts";
-import { runningOf } from "./running.ts";
+import { type Accumulator, runningOf } from "./running.ts";
 
 /** How many values `reduce` may be given between two looks at the abort signal. */
 const VALUES_A_TURN = 1 << 22;

@@ -28,6 +28,17 @@ export function aggregate<const P extends Parameters>(signature: string, spec: A
   return { kind: "aggregate", name, aliases, signature, bind, ...(reduce && { reduce }) };
 }
 
+export type Accumulator = (added: readonly (readonly Value[])[]) => Value;
+
+/** A primitive that works a row at a time, so that a growing window frame need not be reduced anew. */
+export function accumulated<const P extends Parameters>(
+  signature: string,
+  spec: Omit<AggregateSpec<P>, "reduce" | "expand">,
+  accumulate: () => Accumulator,
+): AggregateFunction {
+  return { ...aggregate(signature, { ...spec, reduce: () => (columns) => accumulate()(columns) }), accumulate };
+}
+
 /** A reducer of the first argument's values that are not null. With none, the result is null. */
 export function ofPresent(reduce: (values: Value[]) => Value): Reducer {
   return ([column = []]) => {

@@ -3,7 +3,7 @@ import { type Expression, literal } from "../../plan/expression.ts";
 import type { AggregateFunction, AggregateSite } from "../definition.ts";
 import { Param } from "../parameters.ts";
 import { average } from "./basic.ts";
-import { aggregate, ofPresent } from "./define-aggregate.ts";
+import { type Accumulator, accumulated, aggregate } from "./define-aggregate.ts";
 
 /** Sums of the second to fourth powers of the distances from the mean. */
 interface Moments {
@@ -14,18 +14,23 @@ interface Moments {
 }
 
 /** Welford's update, extended to higher moments by Terriberry. */
-function momentsOf(values: readonly Value[]): Moments {
-  let [n, mean, m2, m3, m4] = [0, 0, 0, 0, 0];
-  for (const value of values) {
-    const delta = Number(value) - mean;
-    const step = delta / ++n;
-    mean += step;
-    m2 += delta * (delta - step);
-    m3 = m3 - 3 * step * m2 + delta * (delta * delta - step * step);
-    m4 = m4 - 4 * step * m3 - 6 * (step * step) * m2 + delta * (delta * (delta * delta) - step * (step * step));
-  }
-  // An infinite value leaves the mean infinite, and Spark's merge of partial results then gives NaN.
-  return { n, m2: Number.isFinite(mean) ? m2 : Number.NaN, m3, m4 };
+function followMoments(result: (moments: Moments) => number | null): Accumulator {
+  let state = { n: 0, mean: 0, m2: 0, m3: 0, m4: 0 };
+  return ([values = []]): Value => {
+    let { n, mean, m2, m3, m4 } = state;
+    for (const value of values) {
+      if (typeof value !== "number") continue;
+      const delta = value - mean;
+      const step = delta / ++n;
+      mean += step;
+      m2 += delta * (delta - step);
+      m3 = m3 - 3 * step * m2 + delta * (delta * delta - step * step);
+      m4 = m4 - 4 * step * m3 - 6 * (step * step) * m2 + delta * (delta * (delta * delta) - step * (step * step));
+    }
+    state = { n, mean, m2, m3, m4 };
+    // An infinite value leaves the mean infinite, and Spark's merge of partial results then gives NaN.
+    return n === 0 ? null : result({ n, m2: Number.isFinite(mean) ? m2 : Number.NaN, m3, m4 });
+  };
 }
 
 function ofMoments(
@@ -33,12 +38,8 @@ function ofMoments(
   result: (moments: Moments) => number | null,
   aliases: string[] = [],
 ): AggregateFunction {
-  return aggregate(`${name}(expr)`, {
-    aliases,
-    takes: [Param.double],
-    returns: Types.double,
-    reduce: () => ofPresent((values) => result(momentsOf(values))),
-  });
+  const spec = { aliases, takes: [Param.double], returns: Types.double };
+  return accumulated(`${name}(expr)`, spec, () => followMoments(result));
 }
 
 function deviation(name: string, variance: string, aliases: string[] = []): AggregateFunction {
@@ -59,33 +60,29 @@ interface CoMoments {
   readonly yy: number;
 }
 
-function coMomentsOf(ys: readonly Value[], xs: readonly Value[]): CoMoments {
-  let [n, meanX, meanY, xx, xy, yy] = [0, 0, 0, 0, 0, 0];
-  ys.forEach((y, row) => {
-    const x = xs[row];
-    if (typeof x !== "number" || typeof y !== "number") return;
-    const [dx, dy] = [x - meanX, y - meanY];
-    n++;
-    meanX += dx / n;
-    meanY += dy / n;
-    xx += dx * (x - meanX);
-    xy += dy * (x - meanX);
-    yy += dy * (y - meanY);
-  });
-  return { n, meanX, meanY, xx, xy, yy };
+function followPairs(result: (moments: CoMoments) => number | null): Accumulator {
+  let state: CoMoments = { n: 0, meanX: 0, meanY: 0, xx: 0, xy: 0, yy: 0 };
+  return ([ys = [], xs = []]): Value => {
+    let { n, meanX, meanY, xx, xy, yy } = state;
+    for (let row = 0; row < ys.length; row++) {
+      const [x, y] = [xs[row], ys[row]];
+      if (typeof x !== "number" || typeof y !== "number") continue;
+      const [dx, dy] = [x - meanX, y - meanY];
+      n++;
+      meanX += dx / n;
+      meanY += dy / n;
+      xx += dx * (x - meanX);
+      xy += dy * (x - meanX);
+      yy += dy * (y - meanY);
+    }
+    state = { n, meanX, meanY, xx, xy, yy };
+    return n === 0 ? null : result(state);
+  };
 }
 
 function ofPairs(name: string, result: (moments: CoMoments) => number | null): AggregateFunction {
-  return aggregate(`${name}(y, x)`, {
-    takes: [Param.double, Param.double],
-    returns: Types.double,
-    reduce:
-      () =>
-      ([ys = [], xs = []]) => {
-        const moments = coMomentsOf(ys, xs);
-        return moments.n === 0 ? null : result(moments);
-      },
-  });
+  const spec = { takes: [Param.double, Param.double], returns: Types.double };
+  return accumulated(`${name}(y, x)`, spec, () => followPairs(result));
 }
 
 function averageWherePaired(value: Expression, other: Expression, site: AggregateSite): Expression {
