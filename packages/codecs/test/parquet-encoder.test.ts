@@ -56,6 +56,45 @@ describe("the Parquet encoder", () => {
     await fc.assert(property, { seed: 10, numRuns: 60 });
   });
 
+  describe("choosing a dictionary", () => {
+    const schema = parseDdl("s string, l bigint");
+    const rowFor = (n: number | null): Value[] => (n === null ? [null, null] : [`value ${n}`, BigInt(n) * 7919n]);
+    const rowsFor = (length: number, at: (row: number) => number | null) =>
+      Array.from({ length }, (_, row) => rowFor(at(row)));
+    const inSteps = async (writer: ParquetWriter, values: Value[][], step: number): Promise<void> => {
+      const batch = batchFromRows(schema, values);
+      for (let at = 0; at < values.length; at += step) await writer.add(batch.slice(at, at + step));
+    };
+
+    it.each<[string, number, (row: number) => number | null, number]>([
+      ["one value", 1000, () => 1, 0.1],
+      ["values that repeat only by the end of the file", 2000, (row) => row % 1200, 6.5],
+      ["a few thousand values", 40_000, (row) => row % 5000, 3],
+      ["unique values, and then one", 40_000, (row) => Math.min(row, 3000), 1],
+      ["one value, and then unique ones", 40_000, (row) => Math.max(row, 100), 9.1],
+      ["unique values", 40_000, (row) => row, 8.01],
+      ["a few values among pages of nulls", 70_000, (row) => (row % 9000 === 5 ? row : null), 0.05],
+    ])("keeps %s, in few bytes", async (_, length, at, bytesPerRow) => {
+      const values = rowsFor(length, at);
+      const { rows, written } = await roundTrip(schema, (writer) => inSteps(writer, values, 61), {
+        compression: "uncompressed",
+      });
+      expect(JSON.stringify(rows.map(String))).toBe(JSON.stringify(values.map(String)));
+      expect(written.columns[1]?.bytes).toBeLessThan(length * bytesPerRow);
+    });
+
+    it("holds little more than the bytes of unique values, and far less for repeated ones", async () => {
+      const held = async (at: (row: number) => number): Promise<number> => {
+        const writer = new ParquetWriter(disk, `${scratchFolder()}/t.parquet`, schema);
+        await inSteps(writer, rowsFor(5000, at), 50);
+        return writer.bufferedBytes;
+      };
+      const plainBytes = 5000 * (4 + "value 1234".length + 8);
+      expect(await held((row) => row)).toSatisfy((bytes: number) => bytes > plainBytes && bytes < plainBytes * 1.35);
+      expect(await held((row) => row % 4)).toBeLessThan(plainBytes / 8);
+    });
+  });
+
   it("bounds each physical type in its own order", async () => {
     const schema = parseDdl("l bigint, p decimal(12,0), q decimal(30,0), d double, s string, y binary");
     const long = (start: string) => `${start}${"é".repeat(40)}`;

@@ -4,13 +4,15 @@ const HASH_BITS = 14;
 const WINDOW = 0xffff;
 /** LZ4 wants no match to start in a block's last 12 bytes, nor to reach into its last 5. */
 const [NO_START, NO_MATCH] = [12, 5];
+/** Where each hash was last met. A new table would cost a small block more than its search does. */
+const seen = new Int32Array(1 << HASH_BITS);
 
 /** Called for each stretch of literal bytes, with the match that follows it. The last has a length of 0. */
 type Emit = (start: number, end: number, distance: number, length: number) => void;
 
 function findMatches(input: Uint8Array, emit: Emit): void {
   const view = new DataView(input.buffer, input.byteOffset, input.length);
-  const seen = new Int32Array(1 << HASH_BITS);
+  seen.fill(0);
   const limit = input.length - NO_MATCH;
   let literal = 0;
   for (let at = 1; at < input.length - NO_START; ) {

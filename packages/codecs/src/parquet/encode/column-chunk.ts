@@ -1,9 +1,11 @@
 import type { Data } from "apache-arrow";
+import { ByteBlocks } from "../../bytes/byte-blocks.ts";
 import { ByteBuffer } from "../../bytes/byte-buffer.ts";
 import { PHYSICAL } from "../footer.ts";
 import type { Struct } from "../thrift.ts";
 import { Bounds } from "./bounds.ts";
 import { Dictionary } from "./dictionary.ts";
+import { type Distinct, estimateDistinct } from "./distinct.ts";
 import { bitWidth, HybridEncoder, writePacked } from "./hybrid.ts";
 import { countNans, type LeafValues, leafValues, writePlain } from "./leaf-values.ts";
 import type { StoredField } from "./schema.ts";
@@ -13,6 +15,8 @@ import type { Entries } from "./shred.ts";
 const PAGE = { entries: 1 << 16, bytes: 1 << 20 };
 /** The rest of a chunk is not dictionary-encoded once its dictionary has so many bytes, or so many values that hardly repeat. */
 const DICTIONARY = { bytes: 1 << 20, values: 1 << 14 };
+/** How many values a chunk has when it first and last considers a dictionary, and the factor between two such trials. */
+const TRIAL = { first: 32, last: 1 << 15, factor: 8 };
 /** What the objects of an empty chunk take. */
 const OVERHEAD_BYTES = 2000;
 
@@ -20,7 +24,7 @@ const OVERHEAD_BYTES = 2000;
 export interface Page {
   readonly kind: "dictionary" | "ids" | "plain";
   readonly entries: number;
-  readonly bytes: Uint8Array;
+  readonly parts: readonly Uint8Array[];
 }
 
 export interface EncodedChunk {
@@ -31,7 +35,12 @@ export interface EncodedChunk {
   readonly statistics: Struct;
 }
 
-/** Encodes one leaf of one row group as its rows come. */
+/**
+ * Encodes one leaf of one row group as its rows come.
+ *
+ * A dictionary of values that do not repeat takes several times their memory, and a partitioned write fills thousands of
+ * chunks at once. So values wait in the PLAIN encoding until they are seen to repeat, or the first page must end.
+ */
 export class ColumnChunk {
   readonly #leaf: StoredField;
   readonly #bounds: Bounds;
@@ -39,8 +48,10 @@ export class ColumnChunk {
   readonly #definitions: HybridEncoder;
   readonly #repetitions: HybridEncoder;
   readonly #ids = new HybridEncoder(1);
-  readonly #plain = new ByteBuffer();
+  readonly #plain = new ByteBlocks();
   #dictionary: Dictionary | undefined;
+  /** The count of values at which to consider a dictionary again. Absent once that is decided. */
+  #nextTrial: number | undefined;
   #pageEntries = 0;
   #pageBytes = 0;
   #entries = 0;
@@ -52,11 +63,12 @@ export class ColumnChunk {
     this.#bounds = new Bounds(leaf);
     this.#definitions = new HybridEncoder(bitWidth(leaf.definition));
     this.#repetitions = new HybridEncoder(bitWidth(leaf.repetition));
-    if (leaf.physical !== PHYSICAL.boolean) this.#dictionary = new Dictionary(leaf.width);
+    if (leaf.physical !== PHYSICAL.boolean) this.#nextTrial = TRIAL.first;
   }
 
   get heldBytes(): number {
-    const page = this.#definitions.heldBytes + this.#repetitions.heldBytes + this.#ids.heldBytes + this.#plain.capacity;
+    const page =
+      this.#definitions.heldBytes + this.#repetitions.heldBytes + this.#ids.heldBytes + this.#plain.heldBytes;
     return OVERHEAD_BYTES + page + this.#pageBytes + (this.#dictionary?.heldBytes ?? 0);
   }
 
@@ -73,20 +85,30 @@ export class ColumnChunk {
     this.#nulls += nulls;
     this.#entries += rows.length;
     this.#pageEntries += rows.length;
+    const isPageFull = this.#pageEntries >= PAGE.entries || this.#plain.length >= PAGE.bytes;
+    if (this.#nextTrial !== undefined && (isPageFull || this.#values >= this.#nextTrial))
+      this.#tryDictionary(isPageFull);
     if (this.#isDictionarySpent()) this.#endDictionary();
-    else if (this.#pageEntries >= PAGE.entries || this.#plain.length >= PAGE.bytes) this.#endPage();
+    else if (isPageFull) this.#endPage();
   }
 
   finish(): EncodedChunk {
+    if (this.#nextTrial !== undefined) this.#useDictionaryIfSmaller();
     if (this.#dictionary?.size === 0 && this.#pages.length === 0) this.#dictionary = undefined;
     this.#endDictionary();
     const statistics = this.#bounds.statistics(this.#nulls);
     return { leaf: this.#leaf, pages: this.#pages, entries: this.#entries, nans: this.#nans, statistics };
   }
 
+  get #values(): number {
+    return this.#entries - this.#nulls;
+  }
+
   #addValues(values: LeafValues, count: number): void {
     if (this.#dictionary === undefined) {
-      writePlain(values, this.#leaf.width, this.#plain);
+      const plain = scratchBytes();
+      writePlain(values, this.#leaf.width, plain);
+      this.#plain.append(plain.bytes);
       return;
     }
     const ids = scratch(count);
@@ -100,34 +122,70 @@ export class ColumnChunk {
     this.#ids.write(ids);
   }
 
+  #tryDictionary(isPageFull: boolean): void {
+    const [plain, count] = [this.#waitingValues(), this.#values];
+    const distinct = estimateDistinct(plain, count, this.#leaf.width);
+    const isLast = isPageFull || count >= TRIAL.last;
+    this.#nextTrial = isLast ? undefined : Math.min(count * TRIAL.factor, TRIAL.last);
+    if (isLast ? !isSpent(distinct, count) : distinct.size * 2 <= count) this.#startDictionary(plain);
+  }
+
+  #useDictionaryIfSmaller(): void {
+    const [plain, count] = [this.#waitingValues(), this.#values];
+    const { size, bytes } = estimateDistinct(plain, count, this.#leaf.width);
+    if (bytes + (count * bitWidth(size)) / 8 < plain.length) this.#startDictionary(plain);
+  }
+
+  #waitingValues(): ByteBuffer {
+    const plain = scratchBytes();
+    this.#plain.copyTo(plain);
+    return plain;
+  }
+
+  /** `plain` has every value so far, and no page has ended. */
+  #startDictionary(plain: ByteBuffer): void {
+    const ids = scratch(this.#values);
+    this.#dictionary = new Dictionary(this.#leaf.width);
+    this.#dictionary.encodePlain(plain.view, ids);
+    this.#ids.bits = bitWidth(Math.max(this.#dictionary.size - 1, 1));
+    this.#ids.write(ids);
+    this.#plain.clear();
+    this.#nextTrial = undefined;
+  }
+
   #isDictionarySpent(): boolean {
     if (this.#dictionary === undefined) return false;
     const { page, size, isCrowded } = this.#dictionary;
-    const hardlyRepeats = size >= DICTIONARY.values && size * 8 > (this.#entries - this.#nulls) * 7;
-    return hardlyRepeats || isCrowded || page.length > DICTIONARY.bytes;
+    return isCrowded || isSpent({ size, bytes: page.length }, this.#values);
   }
 
   #endPage(): void {
     if (this.#pageEntries === 0) return;
-    const [plain, page] = [this.#plain, new ByteBuffer()];
+    const page = new ByteBuffer();
     for (const levels of [this.#repetitions, this.#definitions]) {
       if (levels.bits === 0) continue;
       const at = page.claim(4);
       levels.moveTo(page);
       page.view.setInt32(at, page.length - at - 4, true);
     }
+    let values: Uint8Array[] = [];
     if (this.#dictionary) {
       page.byte(this.#ids.bits);
       this.#ids.moveTo(page);
     } else {
-      this.#bounds.include(plain.bytes);
-      if (this.#leaf.physical === PHYSICAL.boolean) writePacked(plain.bytes, 0, plain.length, 1, page);
-      else page.copy(plain.view, 0, plain.length);
+      const plain = this.#waitingValues().bytes;
+      this.#bounds.include(plain);
+      if (this.#leaf.physical === PHYSICAL.boolean) writePacked(plain, 0, plain.length, 1, page);
+      else {
+        values = this.#plain.parts;
+        this.#pageBytes += this.#plain.heldBytes;
+      }
     }
-    this.#pages.push({ kind: this.#dictionary ? "ids" : "plain", entries: this.#pageEntries, bytes: page.bytes });
+    const kind = this.#dictionary ? "ids" : "plain";
+    this.#pages.push({ kind, entries: this.#pageEntries, parts: [page.bytes, ...values] });
     this.#pageBytes += page.capacity;
     this.#pageEntries = 0;
-    plain.length = 0;
+    this.#plain.clear();
   }
 
   /** Ends the page too. */
@@ -136,10 +194,25 @@ export class ColumnChunk {
     if (this.#dictionary === undefined) return;
     const { page, size } = this.#dictionary;
     this.#bounds.include(page.bytes);
-    this.#pages.unshift({ kind: "dictionary", entries: size, bytes: page.bytes });
+    this.#pages.unshift({ kind: "dictionary", entries: size, parts: [page.bytes] });
     this.#pageBytes += page.capacity;
     this.#dictionary = undefined;
   }
+}
+
+function isSpent({ size, bytes }: Distinct, values: number): boolean {
+  const hardlyRepeats = size >= DICTIONARY.values && size * 8 > values * 7;
+  return hardlyRepeats || bytes > DICTIONARY.bytes;
+}
+
+let sharedBytes = new ByteBuffer();
+
+/** Empty, and good until the next call. */
+function scratchBytes(): ByteBuffer {
+  // One huge value must not hold its memory for good.
+  if (sharedBytes.capacity > 8 * PAGE.bytes) sharedBytes = new ByteBuffer();
+  sharedBytes.length = 0;
+  return sharedBytes;
 }
 
 const SCRATCH = new Int32Array(1 << 16);

@@ -1,5 +1,6 @@
 import { ByteBuffer } from "../../bytes/byte-buffer.ts";
 import type { LeafValues } from "./leaf-values.ts";
+import { hashOf } from "./value-hash.ts";
 
 /** A join or an explode repeats rows near each other. Remembering the last ones spares hashing their values again. */
 const RECENT = 1024;
@@ -51,6 +52,16 @@ export class Dictionary {
     }
   }
 
+  /** As `encode`, for as many values in the PLAIN encoding as `ids` has room for. */
+  encodePlain(view: DataView, ids: Int32Array): void {
+    const prefix = this.#width === 0 ? 4 : 0;
+    for (let at = 0, to = 0; to < ids.length; to++) {
+      const size = prefix === 0 ? this.#width : view.getInt32(at, true);
+      ids[to] = this.#idOf(view, at + prefix, size);
+      at += prefix + size;
+    }
+  }
+
   #idOf(view: DataView, start: number, size: number): number {
     const hash = hashOf(view, start, size);
     const slots = this.#slots;
@@ -82,18 +93,6 @@ function doubled(old: Int32Array): Int32Array<ArrayBuffer> {
     for (let part = 0; part < 4; part++) slots[to + part] = old[from + part] ?? 0;
   }
   return slots;
-}
-
-function hashOf(view: DataView, start: number, size: number): number {
-  const end = start + size;
-  let hash = size;
-  let at = start;
-  for (; at + 4 <= end; at += 4) {
-    hash = Math.imul(((hash << 13) | (hash >>> 19)) ^ view.getInt32(at, true), 0x9e3779b1);
-  }
-  for (; at < end; at++) hash = Math.imul(hash ^ view.getUint8(at), 0x9e3779b1);
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  return hash ^ (hash >>> 15);
 }
 
 function equal(a: DataView, aStart: number, b: DataView, bStart: number, size: number): boolean {

@@ -17,6 +17,9 @@ export class HybridEncoder {
   /** Only a page's last group may be short, so these wait for more. */
   readonly #tail = new Int32Array(GROUP);
   #tailLength = 0;
+  /** What `repeat` was given since the last `write`. It follows the tail. */
+  #runValue = 0;
+  #runLength = 0;
 
   constructor(bits: number) {
     this.bits = bits;
@@ -27,6 +30,7 @@ export class HybridEncoder {
   }
 
   write(values: Int32Array): void {
+    if (this.#runLength > 0) this.#endRun();
     const tail = this.#tail;
     let at = 0;
     if (this.#tailLength > 0) {
@@ -41,18 +45,28 @@ export class HybridEncoder {
 
   /** As `write` of `count` equal values. */
   repeat(value: number, count: number): void {
-    const loose = Math.min(count, (GROUP - this.#tailLength) % GROUP);
-    if (loose > 0) this.write(new Int32Array(loose).fill(value));
-    if (count - loose >= GROUP) writeRun(value, count - loose, this.bits, this.#out);
-    else this.write(new Int32Array(count - loose).fill(value));
+    if (value !== this.#runValue) this.#endRun();
+    this.#runValue = value;
+    this.#runLength += count;
   }
 
   /** Appends all that was written to the page, and is empty again. */
   moveTo(page: ByteBuffer): void {
+    this.#endRun();
     page.copy(this.#out.view, 0, this.#out.length);
     writeGroups(this.#tail, 0, this.#tailLength, this.bits, page);
     this.#out.length = 0;
     this.#tailLength = 0;
+  }
+
+  #endRun(): void {
+    const [value, count] = [this.#runValue, this.#runLength];
+    if (count === 0) return;
+    this.#runLength = 0;
+    const loose = Math.min(count, (GROUP - this.#tailLength) % GROUP);
+    if (loose > 0) this.write(new Int32Array(loose).fill(value));
+    if (count - loose >= GROUP) writeRun(value, count - loose, this.bits, this.#out);
+    else this.write(new Int32Array(count - loose).fill(value));
   }
 }
 

@@ -65,6 +65,10 @@ function converter({ field, physical, width }: StoredField, column: Data): Conve
 
 /** Appends the values in the PLAIN encoding. */
 export function writePlain({ view, rows, offsets, stride }: LeafValues, width: number, out: ByteBuffer): void {
+  if (offsets === undefined && width % 4 === 0) {
+    writeWords(view, rows, stride, width, out);
+    return;
+  }
   for (let at = 0; at < rows.length; at++) {
     const row = rows[at] ?? -1;
     if (row < 0) continue;
@@ -73,6 +77,19 @@ export function writePlain({ view, rows, offsets, stride }: LeafValues, width: n
     if (offsets !== undefined) out.int32(size);
     out.copy(view, start, size);
   }
+}
+
+function writeWords(source: DataView, rows: Int32Array, stride: number, width: number, out: ByteBuffer): void {
+  let to = out.claim(rows.length * width);
+  const { view } = out;
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at] ?? -1;
+    if (row < 0) continue;
+    for (let from = row * stride, end = from + width; from < end; from += 4, to += 4) {
+      view.setInt32(to, source.getInt32(from, true), true);
+    }
+  }
+  out.length = to;
 }
 
 export function countNans(values: Float32Array | Float64Array, rows: Int32Array): number {

@@ -20,8 +20,8 @@ export async function rowGroupOf(
   rows: number,
   codec: ParquetCompression,
 ): Promise<RowGroup> {
-  const plain = chunks.flatMap(({ pages }) => pages.map((page) => page.bytes));
-  const [bytes, sizes] = [concatBytes(plain), plain.map((page) => page.length)];
+  const all = chunks.flatMap(({ pages }) => pages);
+  const [bytes, sizes] = [concatBytes(all.flatMap((page) => page.parts)), all.map(sizeOf)];
   const bodies = unframe(await run({ kind: "compress", codec, bytes, sizes }, bytes.length)).reverse();
   const parts: Uint8Array[] = [];
   let [end, allPlainBytes] = [1, 0];
@@ -33,7 +33,7 @@ export async function rowGroupOf(
       const header = headerOf(page, body.length);
       parts.push(header, body);
       end += header.length + body.length;
-      plainBytes += header.length + page.bytes.length;
+      plainBytes += header.length + sizeOf(page);
       if (page.kind === "dictionary") dataStart = end;
     }
     allPlainBytes += plainBytes;
@@ -62,18 +62,23 @@ export async function rowGroupOf(
   return { metadata, parts };
 }
 
+function sizeOf({ parts }: Page): number {
+  return parts.reduce((sum, part) => sum + part.length, 0);
+}
+
 /** Each kind of page's PageType and Encoding. */
 const KINDS = { dictionary: [2, ENCODING.plain], ids: [0, ENCODING.ids], plain: [0, ENCODING.plain] } as const;
 
 /** A PageHeader. */
-function headerOf({ kind, entries, bytes }: Page, compressedBytes: number): Buffer {
+function headerOf(page: Page, compressedBytes: number): Buffer {
+  const { kind, entries } = page;
   const [type, encoding] = KINDS[kind];
   const levels = kind === "dictionary" ? undefined : thrift.i32(ENCODING.rle);
   const details = Struct.of({ 1: thrift.i32(entries), 2: thrift.i32(encoding), 3: levels, 4: levels });
   return encodeThrift(
     Struct.of({
       1: thrift.i32(type),
-      2: thrift.i32(bytes.length),
+      2: thrift.i32(sizeOf(page)),
       3: thrift.i32(compressedBytes),
       [kind === "dictionary" ? 7 : 5]: thrift.struct(details),
     }),
