@@ -102,6 +102,14 @@ print(json.dumps([sorted([r["n"], r["k"]] for r in pq.read_table(given).to_pylis
     expect(await python?.json(script, `${folder}/t`)).toEqual([odd, odd.length]);
   });
 
+  it.each(["parquet", "json"] as const)("fills each partition's %s files to their limit", async (format) => {
+    const { read, writer, folder } = await project();
+    const rows = Array.from({ length: 10 }, (_, n) => [n, n % 2]);
+    await (await writer("t", byK, { format, options: { maxRecordsPerFile: 2 } })).put("n int, k int", rows);
+    expect(["k=0", "k=1"].map((part) => readdirSync(`${folder}/t/${part}`).length)).toEqual([3, 3]);
+    expect(sorted((await read("t")).rows).map(String)).toEqual(rows.map(String));
+  });
+
   it("replaces only the partitions that get rows", async () => {
     const { read, writer } = await project();
     await (await writer("t", byK)).put("n int, k int", [

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { conformFields, splitByKey } from "@sluice/codecs/columns";
+import { conformFields, groupByKey } from "@sluice/codecs/columns";
 import { ParquetWriter, type WrittenParquet } from "@sluice/codecs/parquet";
 import {
   childOf,
@@ -72,20 +72,13 @@ export async function writeDataFiles(
       if (given.numRows === 0) continue;
       const columns = conformFields(given.data, rows.schema, schema);
       const batch = makeBatch(schema, columns, given.numRows);
-      const columnOf = (field: Field, of = batch): ReturnType<typeof childOf> =>
-        childOf(of.data, schema.indexOf(field));
+      const columnOf = (field: Field): ReturnType<typeof childOf> => childOf(batch.data, schema.indexOf(field));
       const nullIn = schema.find((field) => required.includes(field.name) && columnOf(field).nullCount > 0);
       if (nullIn) throw mayNotBeNull(nullIn.name, log);
       const keys = partitions.map((field) => ({ type: field.type, data: columnOf(field) }));
-      for (const part of keys.length === 0 ? [{ id: "", key: [], batch }] : splitByKey(batch, schema, keys)) {
-        await fileFor(part.id, [...part.key]).writer.add(
-          makeBatch(
-            stored,
-            stored.map((field) => columnOf(field, part.batch)),
-            part.batch.numRows,
-          ),
-        );
-      }
+      const kept = { length: batch.numRows, columns: stored.map((field) => ({ values: columnOf(field) })) };
+      for (const part of groupByKey(batch.numRows, keys))
+        await fileFor(part.id, part.key).writer.addRows(kept, part.rows);
       if (all.reduce((sum, { writer }) => sum + writer.bufferedBytes, 0) > BUFFER_BYTES)
         for (const { writer } of all) await writer.flush();
     }

@@ -1,9 +1,10 @@
-import { splitByKey } from "@sluice/codecs/columns";
+import { groupByKey, takeRows } from "@sluice/codecs/columns";
 import { javaNumber } from "@sluice/codecs/values";
 import {
   childOf,
   type DataType,
   type Field,
+  type IndexedBatch,
   makeBatch,
   type Schema,
   SluiceError,
@@ -27,6 +28,15 @@ export interface PartLimits {
 interface Part {
   readonly writer: FileWriter;
   rows: number;
+}
+
+/** A writer that reads a partition's rows where they lie, so that they need not be copied out first. */
+interface RowPicker extends FileWriter {
+  addRows(batch: IndexedBatch, rows: Int32Array): Promise<void>;
+}
+
+function picksRows(writer: FileWriter): writer is RowPicker {
+  return "addRows" in writer;
 }
 
 /** Deals rows out to one open file for each partition, and starts the next when a file is full. */
@@ -57,16 +67,17 @@ export class PartFiles {
     const stored = this.#schema.filter((field) => !this.#keys.includes(field));
     const keys = this.#keys.map((field) => ({ type: field.type, data: column(field) }));
     const rows = makeBatch(stored, stored.map(column), batch.numRows);
-    for (const { key, batch: group } of splitByKey(rows, stored, keys)) {
+    const indexed = { length: batch.numRows, columns: stored.map((field) => ({ values: column(field) })) };
+    for (const { key, rows: group } of groupByKey(batch.numRows, keys)) {
       const folder = this.#keys
         .map((field, at) => folderOf(field.name, castToString(key[at] ?? null, field.type)))
         .join("/");
-      for (let done = 0; done < group.numRows; ) {
+      for (let done = 0; done < group.length; ) {
         const part = this.#open.get(folder) ?? (await this.start(folder));
-        const count = Math.min(group.numRows - done, this.#limits.rows - part.rows);
-        await part.writer.add(
-          count === group.numRows ? group : makeBatch(stored, group.data.slice(done, count).children, count),
-        );
+        const count = Math.min(group.length - done, this.#limits.rows - part.rows);
+        const chosen = group.subarray(done, done + count);
+        if (picksRows(part.writer)) await part.writer.addRows(indexed, chosen);
+        else await part.writer.add(count === batch.numRows ? rows : takeRows(rows, stored, chosen));
         part.rows += count;
         done += count;
         if (part.rows < this.#limits.rows && part.writer.writtenBytes < this.#limits.bytes) continue;
