@@ -1,6 +1,8 @@
 import { cpSync, existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { collectRows, parseDdl, readDataset } from "@sluice/core";
+import { ParquetFile } from "@sluice/codecs/parquet";
+import { buildColumn, collectRows, type IndexedBatch, parseDdl, readDataset, rowsOf, Types } from "@sluice/core";
+import { storageFor } from "@sluice/storage";
 import { describe, expect, test } from "vitest";
 import { by, days, micros, openLake } from "./lake.ts";
 
@@ -296,5 +298,51 @@ describe("a table's folder", () => {
     const [file] = lake.files("t", suffix);
     writeFileSync(file, readFileSync(file).subarray(0, -20));
     await expect(lake.read("t")).rejects.toMatchObject({ kind: "data", message: expect.stringContaining(file) });
+  });
+});
+
+describe("more partitions than files that may be open", () => {
+  const [partitions, rounds] = [70, 5];
+  // So many fields leave room for 64 files.
+  const ddl = `id int, p int, text string, ${Array.from({ length: 190 }, (_, at) => `c${at} int`).join()}`;
+
+  test.each([
+    ["one file each", 0, partitions],
+    ["more files once the waiting batches are too large", 24 << 20, partitions + 6],
+  ])("get their rows in order, in %s", async (_, unusedBytes, files) => {
+    const lake = await openLake();
+    const output = await lake.writer("t", { partitionBy: [by("p")] });
+    const given = await lake.outputRows(ddl, []);
+    const text = {
+      values: buildColumn(["a", "x".repeat(unusedBytes)], Types.string),
+      indices: new Int32Array(partitions),
+    };
+    const numbers = (from: number) => ({
+      values: buildColumn(
+        Array.from({ length: partitions }, (_, at) => from + at),
+        Types.int,
+      ),
+    });
+    async function* indexedBatches(): AsyncGenerator<IndexedBatch> {
+      for (let round = 0; round < rounds; round++) {
+        const columns = [numbers(round * partitions), numbers(0), text, ...Array(190).fill(numbers(0))];
+        yield { length: partitions, columns };
+      }
+    }
+    await output.check(given.schema);
+    await (await output.stage({ ...given, indexedBatches })).commit({ lineage: {} });
+    expect(lake.files("t", ".parquet")).toHaveLength(files);
+    const read = [];
+    for (const file of lake.files("t", ".parquet")) {
+      const columns = parseDdl("id int, p int");
+      for await (const { batch } of (await ParquetFile.open(storageFor("/"), file)).read({ columns })) {
+        read.push(...rowsOf(batch, columns));
+      }
+    }
+    expect(read).toHaveLength(partitions * rounds);
+    for (let p = 0; p < partitions; p++) {
+      const ids = read.filter((row) => row[1] === p).map(([id]) => id);
+      expect(ids).toEqual(Array.from({ length: rounds }, (_, round) => round * partitions + p));
+    }
   });
 });

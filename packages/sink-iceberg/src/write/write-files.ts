@@ -19,6 +19,7 @@ import { dataFolder } from "../io/locations.ts";
 import { fieldReader } from "../io/nested-column.ts";
 import type { LoadedTable } from "../io/table-io.ts";
 import { DataFileWriter, scalarOf } from "./data-file-writer.ts";
+import { type Share, WaitingRows } from "./waiting-rows.ts";
 
 const MIB = 1024 * 1024;
 /** The rows that all of a write's files may hold back together. */
@@ -26,6 +27,12 @@ const BUFFER_BYTES = 128 * MIB;
 const [LEAST_ROW_GROUP_BYTES, MOST_ROW_GROUP_BYTES] = [1024, 16 * MIB];
 /** A file that has been started holds a handle, or an upload's buffer. */
 const MOST_STARTED_FILES = 64;
+/** An open file takes a few kilobytes for each field, however few its rows. Past so many, new partitions' rows wait. */
+const MOST_OPEN_FIELDS = 12_000;
+/** What waiting rows may hold, besides the files' budget. */
+const WAITING_BYTES = 64 * MIB;
+/** A partition whose waiting rows come to this much keeps its file open for more. */
+const LARGE_PARTITION_BYTES = MIB;
 const FLUSHED_AT_ONCE = 4;
 
 export interface WriteOptions {
@@ -101,6 +108,8 @@ class PartitionFiles {
   readonly #sortOrderId: number | undefined;
   readonly #targetBytes: number;
   readonly #rowGroupBytes: number;
+  readonly #mostOpen: number;
+  readonly #waiting = new WaitingRows();
   readonly #name = randomUUID();
   readonly #open = new Map<string, OpenFile>();
   readonly #done: ContentFile[] = [];
@@ -112,12 +121,20 @@ class PartitionFiles {
     this.#spec = spec;
     this.#sortOrderId = options.sortOrderId;
     this.#targetBytes = options.targetFileBytes ?? numberProperty(properties, "write.target-file-size-bytes");
+    this.#mostOpen = Math.max(MOST_STARTED_FILES, MOST_OPEN_FIELDS / fieldsById(currentSchema(table.metadata)).size);
     // A file's size is known only as its row groups are encoded, so it takes several to stop near the target.
     const wanted = Math.min(numberProperty(properties, "write.parquet.row-group-size-bytes"), this.#targetBytes / 4);
     this.#rowGroupBytes = Math.max(LEAST_ROW_GROUP_BYTES, Math.min(wanted, MOST_ROW_GROUP_BYTES));
   }
 
-  async add(batch: IndexedBatch, { id, key, rows }: KeyGroup): Promise<void> {
+  async add(batch: IndexedBatch, group: KeyGroup): Promise<void> {
+    const hasRoom = this.#open.has(group.id) || this.#open.size < this.#mostOpen;
+    if (hasRoom && !this.#waiting.has(group.id)) await this.#write({ batch, group });
+    else this.#waiting.add(batch, group);
+  }
+
+  /** Returns the size that the rows had in memory. */
+  async #write({ batch, group: { id, key, rows } }: Share): Promise<number> {
     const sizes = rowBytes(batch);
     let bytes = 1;
     for (let at = 0; at < rows.length; at++) bytes += sizes[rows[at] ?? 0] ?? 0;
@@ -128,10 +145,23 @@ class PartitionFiles {
       await parquet.addRows(batch, rows.subarray(start, start + step));
       if (parquet.writtenBytes >= this.#targetBytes) await this.#close(file);
     }
+    return bytes;
+  }
+
+  /** A few partitions at a time get all their waiting rows. The files of those with less than `keptFrom` bytes end. */
+  async #writeWaiting(keptFrom: number): Promise<void> {
+    const write = async ([id, shares]: [string, Share[]]): Promise<void> => {
+      let bytes = 0;
+      for (const share of shares) bytes += await this.#write(share);
+      const file = this.#open.get(id);
+      if (file && bytes < keptFrom) await this.#close(file);
+    };
+    await mapConcurrently(this.#waiting.take(), write, FLUSHED_AT_ONCE * 2);
   }
 
   /** Over budget, the fullest buffers are written until half of it is free. */
   async boundMemory(): Promise<void> {
+    if (this.#waiting.heldBytes > WAITING_BYTES) await this.#writeWaiting(LARGE_PARTITION_BYTES);
     const weight = ({ writer }: OpenFile): number => writer.parquet.bufferedBytes;
     const files = [...this.#open.values()];
     let held = files.reduce((sum, file) => sum + weight(file), 0);
@@ -154,6 +184,7 @@ class PartitionFiles {
 
   async finish(): Promise<ContentFile[]> {
     await mapConcurrently([...this.#open.values()], (file) => this.#close(file), FLUSHED_AT_ONCE * 2);
+    await this.#writeWaiting(Number.POSITIVE_INFINITY);
     return this.#done.sort((a, b) => (a.file_path < b.file_path ? -1 : 1));
   }
 
