@@ -1,6 +1,7 @@
 import type {
   Dataset,
   DeclaredSchema,
+  IndexedBatch,
   Logger,
   MalformedRecord,
   NativeSource,
@@ -61,6 +62,8 @@ export interface FileWriter {
   readonly bufferedBytes: number;
   readonly writtenBytes: number;
   add(batch: RecordBatch): Promise<void>;
+  /** For a writer that reads rows where they lie, so that they need not be copied out first. */
+  addRows?(batch: IndexedBatch, rows: Int32Array): Promise<void>;
   flush(): Promise<void>;
   finish(): Promise<unknown>;
   abort(): Promise<void>;

@@ -4,7 +4,6 @@ import {
   childOf,
   type DataType,
   type Field,
-  type IndexedBatch,
   makeBatch,
   type Schema,
   SluiceError,
@@ -28,15 +27,6 @@ export interface PartLimits {
 interface Part {
   readonly writer: FileWriter;
   rows: number;
-}
-
-/** A writer that reads a partition's rows where they lie, so that they need not be copied out first. */
-interface RowPicker extends FileWriter {
-  addRows(batch: IndexedBatch, rows: Int32Array): Promise<void>;
-}
-
-function picksRows(writer: FileWriter): writer is RowPicker {
-  return "addRows" in writer;
 }
 
 /** Deals rows out to one open file for each partition, and starts the next when a file is full. */
@@ -76,7 +66,7 @@ export class PartFiles {
         const part = this.#open.get(folder) ?? (await this.start(folder));
         const count = Math.min(group.length - done, this.#limits.rows - part.rows);
         const chosen = group.subarray(done, done + count);
-        if (picksRows(part.writer)) await part.writer.addRows(indexed, chosen);
+        if (part.writer.addRows) await part.writer.addRows(indexed, chosen);
         else await part.writer.add(count === batch.numRows ? rows : takeRows(rows, stored, chosen));
         part.rows += count;
         done += count;
