@@ -30,7 +30,7 @@ export async function* values({ rows, output }: Values): Frames {
 export async function* project({ input, expressions, output }: Project, scope: Scope): Frames {
   const names = output.map(nameOf);
   const program = Lowerer.program(expressions.map((expression, at) => [names[at] ?? "", expression]));
-  const size = expressions.some(mayGrow) ? new SliceSize() : undefined;
+  const size = mayGrow(expressions) ? new SliceSize() : undefined;
   for await (const frame of scope.frames(input)) {
     let done = 0;
     do {

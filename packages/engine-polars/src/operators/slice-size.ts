@@ -1,12 +1,21 @@
-import type { Expression } from "@sluice/sql";
+import { type Expression, operandsOf } from "@sluice/sql";
 import { CHUNK_ROWS } from "../polars/frame.ts";
 
 const FIRST_ROWS = 2048;
 const FEWEST_ROWS = 64;
 const GROWTH_BYTES = 16 * 2 ** 20;
 
-export function mayGrow({ kind, type }: Expression): boolean {
-  return kind !== "column" && ["string", "binary", "array", "map", "struct"].includes(type.kind);
+/** Functions whose result's size is set by a number, and not by the size of their arguments. */
+const GROWING = new Set(["array_insert", "array_repeat", "lpad", "repeat", "rpad", "sequence", "space"]);
+
+/** Other projections are not sliced, since a slice no longer shows that a join or an explode has repeated its values. */
+export function mayGrow(expressions: readonly Expression[]): boolean {
+  const seen = new Set(expressions);
+  for (const expression of seen) {
+    if (expression.kind === "call" && GROWING.has(expression.name)) return true;
+    for (const operand of operandsOf(expression)) seen.add(operand);
+  }
+  return false;
 }
 
 /**
