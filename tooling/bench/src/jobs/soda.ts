@@ -69,35 +69,46 @@ export async function headline(): Promise<void> {
     ICEBERG_JAR: (await readdir(jars)).map((jar) => join(jars, jar)).join(),
     PYSPARK_PYTHON: (await python()).executable,
   };
-  const spark = await onPeer(
-    (out) => [peer("flare_on_spark.py"), file, peer("scan.ddl"), out, manifest("checks.yaml")],
-    env,
-  );
+  let expected: unknown;
   const checked = async (running: Promise<Checked>): Promise<Measured> => {
-    mustAgree("the rows and Spark's", (await running).rows, spark.rows);
+    expected ??= (await running).rows;
+    mustAgree("the rows and Spark's", (await running).rows, expected);
     return running;
   };
+  const onSpark = (out: string): string[] => [
+    peer("flare_on_spark.py"),
+    file,
+    peer("scan.ddl"),
+    out,
+    manifest("checks.yaml"),
+  ];
   const of = await compare(3, {
+    spark: () => checked(onPeer(onSpark, env)),
     sluice: () => checked(fromFiles("checks.yaml", file, { digest: true })),
     duckdb: () => checked(onPeer((out) => [peer("checks_on_duckdb.py"), file, out])),
   });
   show("Sluice", of("sluice"));
   show("DuckDB", of("duckdb"));
-  show("Spark", spark);
-  atMost("Sluice / Spark", of("sluice").seconds / spark.seconds, 0.1);
+  show("Spark", of("spark"));
+  atMost("ten times Sluice / Spark", (10 * of("sluice").seconds) / of("spark").seconds, 1);
   atMost("Sluice / DuckDB", of("sluice").seconds / of("duckdb").seconds, 2);
   atMost("Sluice's peak, MB", of("sluice").megabytes, 1200);
 }
 
 export async function large(): Promise<void> {
   const [small, big] = [await scans(20_000), await scans(200_000)];
-  const checks = [await fromFiles("checks.yaml", small), await fromFiles("checks.yaml", big)] as const;
-  const raw = [await fromFiles("raw.yaml", small), await fromFiles("raw.yaml", big)] as const;
-  show("checks.yaml, 200,000 scans", checks[1]);
-  show("raw.yaml, 20,000 scans", raw[0]);
-  show("raw.yaml, 200,000 scans", raw[1]);
-  atMost("checks.yaml, 200,000 / 20,000", checks[1].seconds / checks[0].seconds, 11);
-  atMost("checks.yaml's peak, MB", checks[1].megabytes, 8000);
-  atMost("raw.yaml's peak, MB", raw[1].megabytes, 1000);
-  atMost("raw.yaml's peak, 200,000 / 20,000", raw[1].megabytes / raw[0].megabytes, FLAT);
+  const of = await compare(3, {
+    checks: () => fromFiles("checks.yaml", small),
+    bigChecks: () => fromFiles("checks.yaml", big),
+    raw: () => fromFiles("raw.yaml", small),
+    bigRaw: () => fromFiles("raw.yaml", big),
+  });
+  show("checks.yaml, 20,000 scans", of("checks"));
+  show("checks.yaml, 200,000 scans", of("bigChecks"));
+  show("raw.yaml, 20,000 scans", of("raw"));
+  show("raw.yaml, 200,000 scans", of("bigRaw"));
+  atMost("checks.yaml, 200,000 / 20,000", of("bigChecks").seconds / of("checks").seconds, 11);
+  atMost("checks.yaml's peak, MB", of("bigChecks").megabytes, 8000);
+  atMost("raw.yaml's peak, MB", of("bigRaw").megabytes, 1000);
+  atMost("raw.yaml's peak, 200,000 / 20,000", of("bigRaw").megabytes / of("raw").megabytes, FLAT);
 }
