@@ -1,5 +1,7 @@
+import { parseDdl } from "@sluice/core";
 import { expect, test } from "vitest";
-import { openSession } from "./session.ts";
+import { Frame } from "../src/polars/frame.ts";
+import { count, openSession } from "./session.ts";
 
 // Polars cuts a column of 524,288 values or more into several batches when it hands it over.
 test("one list keeps all of very many items", async () => {
@@ -22,4 +24,15 @@ test.each([
   expect(found).toHaveLength(2000);
   const isRight = ([id, list]) => JSON.stringify(list) === JSON.stringify(items(Number(id)).map(expected));
   expect(found.filter((row) => !isRight(row)).map(([id]) => id)).toEqual([]);
+});
+
+test.each([
+  ["array<array<string>>", (list) => list && [list, null, []]],
+  ["struct<l:array<string>>", (list) => [list]],
+])("a small slice of a column of %s in Polars has its own values", (ddl, wrap) => {
+  const [slot] = parseDdl(`v ${ddl}`);
+  const values = count(100, (row) => wrap(row % 5 === 0 ? null : count(row % 3, (at) => `${row}.${at}`)));
+  const frame = Frame.fromValues(slot, values);
+  frame.leaveArrow();
+  expect(frame.slice(41, 11).values(slot)).toEqual(values.slice(41, 52));
 });

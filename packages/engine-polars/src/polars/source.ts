@@ -7,7 +7,7 @@ import { alias, cast, coalesce, col, type Expr, integer, list, struct } from "./
 import { encodeIpc } from "./encode-ipc.ts";
 import { noteAllocation } from "./garbage.ts";
 import { type ListParts, Span } from "./span.ts";
-import { fieldName } from "./storage-type.ts";
+import { childTypes, fieldName } from "./storage-type.ts";
 
 const VALUE = col("v");
 const AS_INDEX = cast(VALUE, "UInt32");
@@ -18,6 +18,7 @@ const ITEMS = list.explode(VALUE, false);
 export const MOST_JOINED_IN_ARROW = 64 * 2 ** 20;
 /** A span may keep so much beyond twice its own size before it is worth a copy. */
 const SLACK_BYTES = 16 * 2 ** 10;
+const LEAST_SHARE = 1 / 4;
 
 /** A struct's field. `rows` has -1 where the struct is null, and is absent if the field is null there anyway. */
 export interface Field {
@@ -36,8 +37,11 @@ export class Source {
   private size: number | undefined;
   private parts: ListParts<Source> | undefined;
   private readonly fields = new Map<number, Field>();
+  /** What part it shows of the buffers that Polars has for it. */
+  private readonly share: number;
 
-  private constructor(length: number, span: Span | undefined, series?: NativeSeries) {
+  private constructor(length: number, span: Span | undefined, series?: NativeSeries, share = 1) {
+    this.share = share;
     this.length = length;
     this.span = span;
     this.crossed = series;
@@ -82,8 +86,8 @@ export class Source {
     return sources.map(({ series }) => Source.viewOf(series.takeWithSeries(indices)));
   }
 
-  private static viewOf(series: NativeSeries): Source {
-    return new Source(series.len(), undefined, series);
+  private static viewOf(series: NativeSeries, share = 1): Source {
+    return new Source(series.len(), undefined, series, share);
   }
 
   get series(): NativeSeries {
@@ -98,6 +102,11 @@ export class Source {
   /** Whether it can be had as Arrow without a copy. */
   get isInArrow(): boolean {
     return this.span !== undefined;
+  }
+
+  /** Whether it is a small slice in Polars, which would write its lists by converting all of those it was cut from. */
+  get isSliver(): boolean {
+    return this.span === undefined && this.share < LEAST_SHARE;
   }
 
   /** An estimate, which counts a string in every row that shares it. */
@@ -119,21 +128,23 @@ export class Source {
       this.fields.get(index) ??
       (span
         ? { source: new Source(this.length, span.field(index)), rows: span.presentRows() }
-        : { source: Source.viewOf(evaluate(this.series, struct.field(VALUE, fieldName(index)))) });
+        : { source: Source.viewOf(evaluate(this.series, struct.field(VALUE, fieldName(index))), this.share) });
     this.fields.set(index, field);
     return field;
   }
 
   slice(start: number, length: number): Source {
     if (start === 0 && length === this.length) return this;
-    return new Source(length, this.span?.slice(start, length), this.crossed?.slice(start, length));
+    const share = this.crossed ? (this.share * length) / this.length : 1;
+    return new Source(length, this.span?.slice(start, length), this.crossed?.slice(start, length), share);
   }
 
   /** In core's layout. `type` may differ from the one that the values came with, if Polars stores both alike. */
   toArrow(type: DataType): Data {
     const kept = this.span?.as(type);
     if (kept) return kept.toData();
-    const pieces = decodeIpc(toIpc(nativeFrame([["v", this.series]])), type, this.length);
+    const own = this.isSliver && holdsLists(type) ? this.copy() : this;
+    const pieces = decodeIpc(toIpc(nativeFrame([["v", own.series]])), type, this.length);
     const [first] = pieces;
     if (first && pieces.length === 1) return first;
     return Span.concat(pieces.map((piece) => new Span(piece, type, 0, piece.length))).toData();
@@ -157,6 +168,11 @@ export class Source {
     return series;
   }
 
+  private copy(): Source {
+    const rows = new Int32Array(this.length).map((_, row) => row);
+    return Source.take([this], rows)[0] ?? this;
+  }
+
   private forgetParts(): void {
     this.parts = undefined;
     this.fields.clear();
@@ -168,7 +184,7 @@ export class Source {
     for (let row = 1; row < starts.length; row++) {
       starts[row] = (starts[row - 1] ?? 0) + Math.max(lengths[row - 1] ?? 0, 0);
     }
-    return { lengths, starts, items: Source.viewOf(evaluate(this.series, ITEMS)) };
+    return { lengths, starts, items: Source.viewOf(evaluate(this.series, ITEMS), this.share) };
   }
 }
 
@@ -193,4 +209,8 @@ function evaluate(series: NativeSeries, value: Expr): NativeSeries {
       .lazy()
       .select([native(alias(value, "v"))]),
   ).column("v");
+}
+
+function holdsLists(type: DataType): boolean {
+  return type.kind === "array" || type.kind === "map" || childTypes(type).some(holdsLists);
 }

@@ -18,7 +18,7 @@ export function crossings(columns: readonly { readonly column: Column; readonly 
   Column.settle(columns.flatMap(({ column, type }) => (isList(type) ? [] : column)));
   return columns.map(({ column, type }) => {
     if (column.length === 0) return { bytes: 0, data: () => buildColumn([], type) };
-    if (!column.isSettled) return listCrossing(column, type);
+    if (!column.isSettled || (isList(type) && column.values.isSliver)) return listCrossing(column, type);
     const { values } = column;
     return { bytes: values.bytes, data: () => values.toArrow(type) };
   });
