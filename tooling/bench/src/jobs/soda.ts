@@ -9,8 +9,8 @@ import { duckdb, inProject, manifest, peer, python, scans } from "../workspace.t
 export const ICEBASE = { type: "iceberg", warehouse: "lake" };
 export const SODA_SCHEMAS = { "soda/*": "soda" };
 
-/** Memory counts as flat if ten times the input takes at most so many times as much. */
-const FLAT = 1.2;
+/** Memory counts as flat if three times a long input takes at most so many times as much. A short one ends before heaps settle. */
+const FLAT = 1.1;
 
 /** A run, and a digest of the checks table that it wrote. */
 type Checked = Measured & { readonly rows?: unknown };
@@ -24,13 +24,17 @@ export function digestOf(folder: string): Promise<unknown> {
   );
 }
 
-/** Runs a manifest on a file of scans, into a new warehouse. */
-export function fromFiles(name: string, file: string, { digest = false, engine = {} } = {}): Promise<Checked> {
+/** Runs a manifest on a file of scans, or on several copies of it, into a new warehouse. */
+export function fromFiles(
+  name: string,
+  file: string,
+  { digest = false, engine = {}, copies = 1 } = {},
+): Promise<Checked> {
   const systemstreams = { type: "file", path: "streams", format: "json", schemas: SODA_SCHEMAS };
   return inProject({ depots: { systemstreams, icebase: ICEBASE }, ...engine }, async (cwd) => {
-    const link = join(cwd, "streams/soda/quality_profile_results_03/scans.jsonl");
-    await mkdir(dirname(link), { recursive: true });
-    await symlink(file, link);
+    const folder = join(cwd, "streams/soda/quality_profile_results_03");
+    await mkdir(folder, { recursive: true });
+    for (let copy = 0; copy < copies; copy++) await symlink(file, join(folder, `scans-${copy}.jsonl`));
     const measured = await measure(sluiceCommand("run", manifest(name)), { cwd });
     return digest ? { ...measured, rows: await digestOf(join(cwd, "lake")) } : measured;
   });
@@ -103,12 +107,14 @@ export async function large(): Promise<void> {
     raw: () => fromFiles("raw.yaml", small),
     bigRaw: () => fromFiles("raw.yaml", big),
   });
+  const longest = await fromFiles("raw.yaml", big, { copies: 3 });
   show("checks.yaml, 20,000 scans", of("checks"));
   show("checks.yaml, 200,000 scans", of("bigChecks"));
   show("raw.yaml, 20,000 scans", of("raw"));
   show("raw.yaml, 200,000 scans", of("bigRaw"));
+  show("raw.yaml, 600,000 scans", longest);
   atMost("checks.yaml, 200,000 / 20,000", of("bigChecks").seconds / of("checks").seconds, 11);
   atMost("checks.yaml's peak, MB", of("bigChecks").megabytes, 8000);
   atMost("raw.yaml's peak, MB", of("bigRaw").megabytes, 1000);
-  atMost("raw.yaml's peak, 200,000 / 20,000", of("bigRaw").megabytes / of("raw").megabytes, FLAT);
+  atMost("raw.yaml's peak, 600,000 / 200,000", longest.megabytes / of("bigRaw").megabytes, FLAT);
 }
