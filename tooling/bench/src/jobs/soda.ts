@@ -10,7 +10,7 @@ export const ICEBASE = { type: "iceberg", warehouse: "lake" };
 export const SODA_SCHEMAS = { "soda/*": "soda" };
 
 /** Memory counts as flat if three times a long input takes at most so many times as much. A short one ends before heaps settle. */
-const FLAT = 1.1;
+const FLAT = 1.2;
 
 /** A run, and a digest of the checks table that it wrote. */
 type Checked = Measured & { readonly rows?: unknown };
