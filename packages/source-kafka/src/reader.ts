@@ -112,12 +112,11 @@ export class KafkaReader implements Reader {
     const source = read && withColumns(read, formatOf(this.#request), await this.#columns(), options);
     if (source === undefined || stepTowards(from, to.offsets, 1) === undefined) return source;
     const client = await this.#connect();
-    const isReplaced = async (): Promise<boolean> => to.topicId !== null && to.topicId !== (await client.id());
     const lacking = async (): Promise<Offsets> =>
       lackingOffsets(from, to.offsets, await client.offsets("earliest"), await client.offsets("latest"));
-    if ((await isReplaced()) || (await lacking()).size > 0) return undefined;
+    if ((await isReplaced(to, client)) || (await lacking()).size > 0) return undefined;
     const verify = async (): Promise<void> => {
-      if (await isReplaced()) throw this.#replacedMeanwhile();
+      if (await isReplaced(to, client)) throw this.#replacedMeanwhile();
       // Where Spark may pass over a loss, it says so only in its own log.
       const gone: Offsets = failOnDataLoss ? new Map() : await lacking();
       if (gone.size > 0) this.#lose(`lost ${describe(gone)}, perhaps before Spark had read it`);
@@ -129,10 +128,10 @@ export class KafkaReader implements Reader {
   async *#messagesUpTo(to: KafkaPosition, from: Offsets): AsyncGenerator<KafkaMessage[]> {
     if (stepTowards(from, to.offsets, 1) === undefined) return;
     const client = await this.#connect();
-    const isReplaced = async (): Promise<boolean> => to.topicId !== null && to.topicId !== (await client.id());
-    if (await isReplaced()) return this.#lose(`was deleted and created again before ${describe(to.offsets)} was read`);
+    if (await isReplaced(to, client))
+      return this.#lose(`was deleted and created again before ${describe(to.offsets)} was read`);
     yield* this.#messages(from, to.offsets);
-    if (await isReplaced()) throw this.#replacedMeanwhile();
+    if (await isReplaced(to, client)) throw this.#replacedMeanwhile();
   }
 
   #replacedMeanwhile(): SluiceError {
@@ -219,4 +218,8 @@ function startOf(from: KafkaPosition, to: KafkaPosition): Offsets {
 
 function describe(offsets: Offsets): string {
   return [...offsets].map(([partition, offset]) => `partition ${partition} offset ${offset}`).join(", ");
+}
+
+async function isReplaced({ topicId }: KafkaPosition, client: TopicClient): Promise<boolean> {
+  return topicId !== null && topicId !== (await client.id());
 }

@@ -1,7 +1,7 @@
 export { concatBatches } from "./concat.ts";
 export { conformFields, conformIndexed } from "./conform.ts";
 export { constantColumn } from "./constant.ts";
-export { hasNulls, indexedBatches, rowBytes } from "./indexed.ts";
+export { asIndexed, hasNulls, indexedBatches, rowBytes } from "./indexed.ts";
 export { columnBytes } from "./layout.ts";
 export { groupByKey, type KeyColumn, type KeyedRows, type KeyGroup, splitByKey } from "./split.ts";
 export { takeRows } from "./take.ts";

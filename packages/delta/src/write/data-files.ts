@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { conformFields, groupByKey } from "@sluice/codecs/columns";
+import { asIndexed, conformFields, groupByKey } from "@sluice/codecs/columns";
 import { ParquetWriter, type WrittenParquet } from "@sluice/codecs/parquet";
 import {
   childOf,
@@ -76,7 +76,7 @@ export async function writeDataFiles(
       const nullIn = schema.find((field) => required.includes(field.name) && columnOf(field).nullCount > 0);
       if (nullIn) throw mayNotBeNull(nullIn.name, log);
       const keys = partitions.map((field) => ({ type: field.type, data: columnOf(field) }));
-      const kept = { length: batch.numRows, columns: stored.map((field) => ({ values: columnOf(field) })) };
+      const kept = asIndexed(makeBatch(stored, stored.map(columnOf), batch.numRows));
       for (const part of groupByKey(batch.numRows, keys))
         await fileFor(part.id, part.key).writer.addRows(kept, part.rows);
       if (all.reduce((sum, { writer }) => sum + writer.bufferedBytes, 0) > BUFFER_BYTES)

@@ -10,13 +10,14 @@ export function slotOf(attribute: Pick<Attribute, "id" | "type">): Slot {
   return { name: nameOf(attribute), type: attribute.type };
 }
 
+/** The expressions and all that they are made of, each once. */
+export function subexpressions(expressions: readonly Expression[]): Expression[] {
+  const seen = new Set(expressions);
+  for (const expression of seen) for (const operand of operandsOf(expression)) seen.add(operand);
+  return [...seen];
+}
+
 /** The names of the columns that the expressions read. */
 export function columnsRead(expressions: readonly Expression[]): Set<string> {
-  const names = new Set<string>();
-  const seen = new Set(expressions);
-  for (const expression of seen) {
-    if (expression.kind === "column") names.add(nameOf(expression));
-    for (const operand of operandsOf(expression)) seen.add(operand);
-  }
-  return names;
+  return new Set(subexpressions(expressions).flatMap((part) => (part.kind === "column" ? nameOf(part) : [])));
 }

@@ -1,4 +1,5 @@
-import { type Expression, operandsOf } from "@sluice/sql";
+import type { Expression } from "@sluice/sql";
+import { subexpressions } from "../lower/columns.ts";
 import { CHUNK_ROWS } from "../polars/frame.ts";
 
 const FIRST_ROWS = 2048;
@@ -10,12 +11,7 @@ const GROWING = new Set(["array_insert", "array_repeat", "lpad", "repeat", "rpad
 
 /** Other projections are not sliced, since a slice no longer shows that a join or an explode has repeated its values. */
 export function mayGrow(expressions: readonly Expression[]): boolean {
-  const seen = new Set(expressions);
-  for (const expression of seen) {
-    if (expression.kind === "call" && GROWING.has(expression.name)) return true;
-    for (const operand of operandsOf(expression)) seen.add(operand);
-  }
-  return false;
+  return subexpressions(expressions).some((part) => part.kind === "call" && GROWING.has(part.name));
 }
 
 /**

@@ -3,6 +3,7 @@ import { ordering } from "../lower/keys.ts";
 import { Lowerer } from "../lower/lowerer.ts";
 import { alias, cast, col, type Ordering, sortedIndex } from "../polars/dsl.ts";
 import { CHUNK_ROWS, type Frame } from "../polars/frame.ts";
+import { allRows } from "../polars/row-numbers.ts";
 import { type Frames, gather, type Scope } from "./operator.ts";
 
 /** Stable. With `first`, only so many rows are wanted, and few more than that are ever held. */
@@ -36,6 +37,6 @@ export function orderings(keys: readonly SortKey[], name: (at: number) => string
 
 /** The frame's row numbers, in the keys' order. */
 export async function sortedRows(frame: Frame, keys: readonly Ordering[]): Promise<Int32Array> {
-  if (keys.length === 0 || frame.rows <= 1) return new Int32Array(frame.rows).map((_, row) => row);
+  if (keys.length === 0 || frame.rows <= 1) return allRows(frame.rows);
   return (await frame.select([alias(cast(sortedIndex(keys), "Int32"), "row")])).int32("row");
 }

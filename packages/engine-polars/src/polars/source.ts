@@ -6,6 +6,7 @@ import { decodeIpc } from "./decode-ipc.ts";
 import { alias, cast, coalesce, col, type Expr, integer, list, struct } from "./dsl.ts";
 import { encodeIpc } from "./encode-ipc.ts";
 import { noteAllocation } from "./garbage.ts";
+import { allRows } from "./row-numbers.ts";
 import { type ListParts, Span } from "./span.ts";
 import { childTypes, fieldName } from "./storage-type.ts";
 
@@ -169,8 +170,7 @@ export class Source {
   }
 
   private copy(): Source {
-    const rows = new Int32Array(this.length).map((_, row) => row);
-    return Source.take([this], rows)[0] ?? this;
+    return Source.take([this], allRows(this.length))[0] ?? this;
   }
 
   private forgetParts(): void {

@@ -1,4 +1,4 @@
-import { groupByKey, takeRows } from "@sluice/codecs/columns";
+import { asIndexed, groupByKey, takeRows } from "@sluice/codecs/columns";
 import { javaNumber } from "@sluice/codecs/values";
 import {
   childOf,
@@ -57,7 +57,7 @@ export class PartFiles {
     const stored = this.#schema.filter((field) => !this.#keys.includes(field));
     const keys = this.#keys.map((field) => ({ type: field.type, data: column(field) }));
     const rows = makeBatch(stored, stored.map(column), batch.numRows);
-    const indexed = { length: batch.numRows, columns: stored.map((field) => ({ values: column(field) })) };
+    const indexed = asIndexed(rows);
     for (const { key, rows: group } of groupByKey(batch.numRows, keys)) {
       const folder = this.#keys
         .map((field, at) => folderOf(field.name, castToString(key[at] ?? null, field.type)))

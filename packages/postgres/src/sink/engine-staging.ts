@@ -49,10 +49,14 @@ export class EngineStaging {
   }
 
   /** It lacks only the table's name. */
-  target(schema: Schema, database = this.#options.server.database): NativeTarget | undefined {
+  target(schema: Schema): NativeTarget | undefined {
+    return textsOf(schema) && this.#targetIn(this.#options.server.database);
+  }
+
+  #targetIn(database: string | undefined): NativeTarget | undefined {
     const { server, connections } = this.#options;
     const login = jdbcOptions({ ...server, database });
-    if (login === undefined || textsOf(schema) === undefined) return undefined;
+    if (login === undefined) return undefined;
     // Without the last, the driver's errors quote whole rows.
     const tuning = { numPartitions: String(connections), reWriteBatchedInserts: "true", logServerErrorDetail: "false" };
     return { format: "jdbc", appends: true, options: { ...login, ...tuning } };
@@ -65,7 +69,7 @@ export class EngineStaging {
     { session, schema, query }: OutputRows,
   ): Promise<EngineStaged | undefined> {
     const texts = session.export && this.#reaches !== false ? textsOf(schema) : undefined;
-    const base = texts && this.target(schema, await connection.value("SELECT current_database()"));
+    const base = texts && this.#targetIn(await connection.value("SELECT current_database()"));
     if (texts === undefined || base === undefined) return undefined;
     const home = await this.#options.destination.schema(connection);
     const handover = (): [HandoverTable, NativeTarget] => {
