@@ -2,8 +2,8 @@ import { type AggregateCall, type AnalyticCall, type Expression, planText } from
 import type { PlannedQuery } from "./execution/planned-query.ts";
 import { operatorsOf } from "./execution/traverse.ts";
 import { Lowerer } from "./lower/lowerer.ts";
-import { runsInPolars } from "./operators/aggregate/aggregation.ts";
 import { Operands } from "./operators/aggregate/call-columns.ts";
+import { runsInPolars } from "./operators/aggregate/group-states.ts";
 
 /** The optimized plan. It marks each call that runs in JavaScript, and each operator that is in a whole Polars plan. */
 export function explain({ plan, parts }: PlannedQuery): string {

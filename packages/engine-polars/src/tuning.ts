@@ -6,8 +6,10 @@ export interface Tuning {
   readonly sliceBytes: number;
   /** The bytes that an operator may hold before it spills to disk. By default they follow from the memory limit. */
   readonly operatorBytes?: number;
-  /** Called after each run of a whole plan, with the reason if it failed. */
-  onWholePlan?(failure: string | undefined): void;
+  /** The bytes that a whole plan may be expected to need before it is split. By default, all that the limit leaves. */
+  readonly wholeBytes?: number;
+  /** Called after each run of a whole plan, with the reason if it failed, and the number of its portions if it was split. */
+  onWholePlan?(failure: string | undefined, portions: number | undefined): void;
 }
 
 export const TUNING: Tuning = { leastWholeRows: 100_000, sliceBytes: 32 * 2 ** 20 };

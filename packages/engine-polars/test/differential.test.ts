@@ -24,10 +24,11 @@ print(json.dumps([db.sql(query).fetchall() for query in given["queries"]]))
 
 const sorted = (rows: Value[][]) => rows.toSorted((a, b) => Number(a[0] ?? -1) - Number(b[0] ?? -1));
 
-describe.skipIf(!python)("whole plans, the chunk pipeline, spilling and DuckDB agree", () => {
+describe.skipIf(!python)("whole plans, split plans, the chunk pipeline, spilling and DuckDB agree", () => {
   const folder = mkdtempSync(join(tmpdir(), "sluice-differential-"));
   const files: Record<string, Relation> = {};
   const inMemory: Record<string, Relation> = {};
+  const splitSeeds = new Set<number>();
   let answers: Value[][][];
 
   beforeAll(async () => {
@@ -52,15 +53,31 @@ describe.skipIf(!python)("whole plans, the chunk pipeline, spilling and DuckDB a
     const whole = await openSession(files, {
       tuning: { leastWholeRows: 1, sliceBytes: 2 ** 21, onWholePlan: (failure) => outcomes.push(failure) },
     });
+    const split = await openSession(files, {
+      tuning: {
+        leastWholeRows: 1,
+        wholeBytes: 0,
+        operatorBytes: 12 * 2 ** 20,
+        onWholePlan(failure, portions) {
+          outcomes.push(failure);
+          if (portions) splitSeeds.add(seed);
+        },
+      },
+    });
     const chunks = await openSession(inMemory);
     const spilling = await openSession(inMemory, { tuning: { operatorBytes: 3 * 2 ** 20 } });
 
     const expected = sorted(answers[SEEDS.indexOf(seed)]);
     expect(sorted(await chunks.rows(summary)), summary).toEqual(expected);
     expect(sorted(await whole.rows(summary)), summary).toEqual(expected);
+    expect(sorted(await split.rows(summary)), summary).toEqual(expected);
     expect(sorted(await spilling.rows(summary)), summary).toEqual(expected);
     expect(await whole.rows(excerpt), excerpt).toEqual(await chunks.rows(excerpt));
     // A whole plan that fails is replaced without a word, which would make this test compare nothing.
     expect(new Set(outcomes), excerpt).toEqual(new Set([undefined]));
+  });
+
+  test("and most of those queries did run as split plans", () => {
+    expect(splitSeeds.size).toBeGreaterThan(SEEDS.length / 2);
   });
 });

@@ -45,6 +45,11 @@ export class Memory {
     return process.memoryUsage.rss() + this.elsewhere;
   }
 
+  /** What the limit leaves for the plan process. */
+  get spare(): number {
+    return this.limit - process.memoryUsage.rss();
+  }
+
   /** Whether there is too little left to work on so many bytes of rows, which are already in memory. */
   isShortOf(bytes: number): boolean {
     return this.used + bytes * (WORKING_FACTOR - 1) > this.limit;

@@ -1,14 +1,27 @@
 import { randomUUID } from "node:crypto";
+import { openSync, unlinkSync } from "node:fs";
 import { type FileHandle, open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 /** A new file that loses its name as soon as it is open, so it is gone on `close`, and also if the process is killed. */
 export async function anonymousFile(): Promise<FileHandle> {
-  const path = join(tmpdir(), `sluice-${randomUUID()}.arrows`);
+  const path = freshPath();
   const file = await open(path, "wx+", 0o600);
   await unlink(path);
   return file;
+}
+
+/** The descriptor of such a file. */
+export function anonymousFileSync(): number {
+  const path = freshPath();
+  const file = openSync(path, "wx+", 0o600);
+  unlinkSync(path);
+  return file;
+}
+
+function freshPath(): string {
+  return join(tmpdir(), `sluice-${randomUUID()}.arrows`);
 }
 
 export async function readExactly(file: FileHandle, position: number, size: number): Promise<Buffer> {

@@ -44,12 +44,15 @@ export interface NativeSeries {
 
 export interface NativeFrame {
   readonly height: number;
+  readonly columns: readonly string[];
   column(name: string): NativeSeries;
   select(names: readonly string[]): NativeFrame;
   getColumns(): NativeSeries[];
   vstackMut(other: NativeFrame): void;
   rechunk(): NativeFrame;
   slice(offset: number, length: number): NativeFrame;
+  /** A frame for each value of the columns. Rows keep their order within it. */
+  partitionBy(names: readonly string[], ordersFrames: boolean, keepsColumns: boolean): NativeFrame[];
   lazy(): NativeLazyFrame;
   writeIpcStream(target: { write(part: Buffer): void }, compression: "uncompressed"): void;
 }

@@ -20,7 +20,20 @@ export type LazyPlan =
   | { readonly kind: "slice"; readonly input: LazyPlan; readonly offset: number; readonly length: number }
   | { readonly kind: "rowIndex"; readonly input: LazyPlan; readonly name: string }
   | { readonly kind: "explode"; readonly input: LazyPlan; readonly names: readonly string[] }
-  | { readonly kind: "hold"; readonly input: LazyPlan };
+  | { readonly kind: "hold" | "count"; readonly input: LazyPlan }
+  | { readonly kind: "bucket"; readonly exchange: Exchange; readonly index: number };
+
+/** Rows that go through disk. The inputs have the same columns, and are computed one by one, when a bucket is first read. */
+export interface Exchange {
+  readonly inputs: readonly LazyPlan[];
+  /** The column of UInt32 that has each row's bucket. Without it, every row is in bucket 0. */
+  readonly by?: string;
+}
+
+/** A result that is computed a portion at a time, in this order. */
+export interface Portioned {
+  readonly portions: readonly LazyPlan[];
+}
 
 export type JoinKind = "inner" | "left" | "full" | "semi" | "anti";
 
@@ -69,4 +82,8 @@ export const lazy = {
   explode: (input: LazyPlan, names: readonly string[]): LazyPlan => ({ kind: "explode", input, names }),
   /** Computes the input once and keeps it in memory, so that every reader sees the same rows in the same order. */
   hold: (input: LazyPlan): LazyPlan => (input.kind === "hold" ? input : { kind: "hold", input }),
+  /** The number of rows, as one Float64. A `hold` that has been computed is not computed again for this. */
+  count: (input: LazyPlan): LazyPlan => ({ kind: "count", input }),
+  /** The rows keep the order that they have in the exchange's inputs. */
+  bucket: (exchange: Exchange, index = 0): LazyPlan => ({ kind: "bucket", exchange, index }),
 };

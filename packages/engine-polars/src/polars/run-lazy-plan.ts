@@ -1,5 +1,8 @@
 import { type NativeExpr, type NativeFrame, type NativeLazyFrame, polars } from "./binding.ts";
-import type { LazyPlan } from "./lazy-plan.ts";
+import { cast, rowCount } from "./dsl.ts";
+import { ExchangeFile } from "./exchange-file.ts";
+import { collectGarbage } from "./garbage.ts";
+import type { Exchange, LazyPlan } from "./lazy-plan.ts";
 
 /** The settings that the process which runs plans needs in its environment. */
 export const POLARS_SETTINGS: Readonly<Record<string, string>> = {
@@ -11,13 +14,65 @@ export const POLARS_SETTINGS: Readonly<Record<string, string>> = {
 
 const SCAN_OPTIONS = { parallel: "auto", glob: false, hivePartitioning: false, cache: false, useStatistics: false };
 
+/** What the plans of one request have in common. */
+export class LazyPlanRuns {
+  /** The number of rows of each `hold` node that has been computed. */
+  readonly heldRows = new Map<LazyPlan, number>();
+  private readonly files = new Map<Exchange, Promise<ExchangeFile>>();
+  private readonly opened: ExchangeFile[] = [];
+
+  /** Gives `use` the rows of each plan in turn, and frees them. Polars works on the next plan meanwhile. */
+  async each(plans: readonly LazyPlan[], use: (rows: NativeFrame) => void | Promise<void>): Promise<void> {
+    let running: { readonly rows: Promise<NativeFrame> } | undefined;
+    const turn = async (plan: LazyPlan | undefined): Promise<void> => {
+      const next = plan && (await new LazyPlanRun(this).prepare(plan));
+      const rows = await running?.rows;
+      running = next && { rows: next.collect() };
+      // A failure is met at the next turn.
+      running?.rows.catch(() => {});
+      if (rows) await use(rows);
+    };
+    for (const plan of [...plans, undefined]) {
+      await turn(plan);
+      await collectGarbage();
+    }
+  }
+
+  async bucket(exchange: Exchange, index: number): Promise<NativeFrame> {
+    const file = this.files.get(exchange) ?? this.fill(exchange);
+    this.files.set(exchange, file);
+    return (await file).read(index);
+  }
+
+  close(): void {
+    for (const file of this.opened) file.close();
+  }
+
+  private async fill({ inputs, by }: Exchange): Promise<ExchangeFile> {
+    const file = new ExchangeFile(by);
+    this.opened.push(file);
+    await this.each(inputs, (rows) => file.add(rows));
+    return file;
+  }
+}
+
 /** Runs plans that may share nodes. A `hold` node is computed once, however many of them read it. */
 export class LazyPlanRun {
   private readonly built = new Map<LazyPlan, NativeLazyFrame>();
+  private readonly runs: LazyPlanRuns;
+
+  constructor(runs: LazyPlanRuns) {
+    this.runs = runs;
+  }
+
+  /** Computes what the plan holds or reads from disk, and leaves the rest to be collected. */
+  async prepare(plan: LazyPlan): Promise<NativeLazyFrame> {
+    // Filters, projections and slices may move towards the scans. Polars' other rewrites assume its own semantics.
+    return (await this.build(plan)).optimizationToggle(true, true, true, false, true, false, false, false);
+  }
 
   async collect(plan: LazyPlan): Promise<NativeFrame> {
-    // Filters, projections and slices may move towards the scans. Polars' other rewrites assume its own semantics.
-    return (await this.build(plan)).optimizationToggle(true, true, true, false, true, false, false, false).collect();
+    return (await this.prepare(plan)).collect();
   }
 
   private async build(plan: LazyPlan): Promise<NativeLazyFrame> {
@@ -55,8 +110,18 @@ export class LazyPlanRun {
         return (await this.build(plan.input)).withRowIndex(plan.name, 0);
       case "explode":
         return (await this.build(plan.input)).explode(named(plan.names));
-      case "hold":
-        return (await this.collect(plan.input)).lazy();
+      case "hold": {
+        const frame = await this.collect(plan.input);
+        this.runs.heldRows.set(plan, frame.height);
+        return frame.lazy();
+      }
+      case "count": {
+        const known = this.runs.heldRows.get(plan.input);
+        if (known === undefined) return (await this.build(plan.input)).select([parsed(cast(rowCount, "Float64").json)]);
+        return new (polars().JsDataFrame)([polars().JsSeries.newFloat64Array("", Float64Array.of(known))]).lazy();
+      }
+      case "bucket":
+        return (await this.runs.bucket(plan.exchange, plan.index)).lazy();
     }
   }
 }

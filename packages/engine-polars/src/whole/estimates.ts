@@ -1,5 +1,5 @@
 import type { DataType } from "@sluice/core";
-import { type Expression, inputsOf, type Join, type Plan, type Scan } from "@sluice/sql";
+import { type Aggregate, type Expression, inputsOf, type Join, type Plan, type Scan } from "@sluice/sql";
 import { childTypes, storageType, widthOf } from "../polars/storage-type.ts";
 import type { ParquetInput } from "./parquet-input.ts";
 
@@ -9,6 +9,9 @@ export interface Estimate {
   /** How many rows there would be if no filter dropped any. */
   readonly unfiltered: number;
 }
+
+/** For a grouping, the share of its rows that have a key which no row near them has, if that is known. */
+export type NewKeys = (plan: Aggregate) => number | undefined;
 
 /** The share of rows that is taken to meet each kind of condition, and any other. */
 const SHARES: Readonly<Record<string, number>> = {
@@ -27,9 +30,16 @@ const TEXT_BYTES = 32;
 export class Estimates {
   private readonly inputs: ReadonlyMap<Scan, ParquetInput>;
   private readonly known = new WeakMap<Plan, Estimate>();
+  private readonly newKeys: NewKeys;
 
-  constructor(inputs: ReadonlyMap<Scan, ParquetInput>) {
+  constructor(inputs: ReadonlyMap<Scan, ParquetInput>, newKeys: NewKeys = () => undefined) {
     this.inputs = inputs;
+    this.newKeys = newKeys;
+  }
+
+  /** The estimates with another guess about the groupings. */
+  assuming(newKeys: NewKeys): Estimates {
+    return new Estimates(this.inputs, newKeys);
   }
 
   of(plan: Plan): Estimate {
@@ -40,7 +50,7 @@ export class Estimates {
 
   /** What all of the plan's rows take in memory. */
   bytesOf(plan: Plan): number {
-    return this.of(plan).rows * plan.output.reduce((sum, { type }) => sum + valueBytes(type), 0);
+    return this.of(plan).rows * rowBytesOf(plan.output);
   }
 
   private guess(plan: Plan): Estimate {
@@ -58,7 +68,9 @@ export class Estimates {
         return { ...input, rows: input.rows * shareOf(plan.condition) };
       }
       case "aggregate":
-        return plan.groups.length === 0 ? { rows: 1, unfiltered: 1 } : times(this.of(plan.input), 1 / ROWS_PER_GROUP);
+        return plan.groups.length === 0
+          ? { rows: 1, unfiltered: 1 }
+          : times(this.of(plan.input), this.newKeys(plan) ?? 1 / ROWS_PER_GROUP);
       case "generate":
         return times(this.of(plan.input), ITEMS_PER_ARRAY);
       case "limit": {
@@ -99,6 +111,11 @@ function shareOf(condition: Expression): number {
   if (condition.name === "or") return 1 - shares().reduce((none, share) => none * (1 - share), 1);
   if (condition.name === "not") return 1 - Math.max(...shares());
   return SHARES[condition.name] ?? OTHER_SHARE;
+}
+
+/** What a row of such values takes in memory. */
+export function rowBytesOf(values: readonly { readonly type: DataType }[]): number {
+  return values.reduce((sum, { type }) => sum + valueBytes(type), 0);
 }
 
 function valueBytes(type: DataType): number {

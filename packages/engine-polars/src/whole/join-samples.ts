@@ -4,10 +4,9 @@ import { nameOf } from "../lower/columns.ts";
 import { comparable } from "../lower/keys.ts";
 import * as pl from "../polars/dsl.ts";
 import { type LazyPlan, lazy } from "../polars/lazy-plan.ts";
-import type { FileRange, ParquetInput } from "./parquet-input.ts";
+import type { ParquetInput } from "./parquet-input.ts";
+import { sampleOf } from "./slices.ts";
 import { translate } from "./translate/translator.ts";
-
-const SAMPLE_ROWS = 16_384;
 
 /** `probe` computes by what factor identical rows multiply the start of the join's right side. */
 export interface JoinSample {
@@ -31,21 +30,12 @@ export function joinSamples(
     if (join.kind !== "join" || join.type === "semi" || join.type === "anti" || join.keys.length === 0) return [];
     // Groups are never identical.
     if (operatorsOf(join.right).some(({ kind }) => kind === "aggregate")) return [];
-    const sample = translate(join.right, { rangesOf: (scan) => firstRows(inputs.get(scan)?.ranges ?? []) });
+    const sample = translate(join.right, { rangesOf: (scan) => sampleOf(inputs.get(scan)?.ranges ?? []) });
     if (sample === undefined) return [];
     const row = pl.hashOfAll(
       join.right.output.map((attribute) => comparable(pl.col(nameOf(attribute)), attribute.type)),
     );
     const factor = pl.divide(pl.cast(pl.rowCount, "Float64"), pl.cast(pl.agg.distinct(row), "Float64"));
     return [{ join, step: own, probe: lazy.select(sample.plan, [factor]) }];
-  });
-}
-
-function firstRows(ranges: readonly FileRange[]): FileRange[] {
-  let wanted = SAMPLE_ROWS;
-  return ranges.flatMap((range) => {
-    const rows = Math.min(range.rows, wanted);
-    wanted -= rows;
-    return rows > 0 ? [{ ...range, rows }] : [];
   });
 }

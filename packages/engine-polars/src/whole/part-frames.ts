@@ -10,13 +10,17 @@ import { notable } from "../operators/join/repetition.ts";
 import type { Frames } from "../operators/operator.ts";
 import { evenChunks } from "../operators/scan.ts";
 import type { Frame } from "../polars/frame.ts";
-import type { LazyPlan } from "../polars/lazy-plan.ts";
+import type { LazyPlan, Portioned } from "../polars/lazy-plan.ts";
 import type { Slot } from "../polars/storage-type.ts";
 import type { Tuning } from "../tuning.ts";
+import type { Estimates } from "./estimates.ts";
 import { joinSamples } from "./join-samples.ts";
 import type { FileRange, ParquetInput, ParquetInputs } from "./parquet-input.ts";
 import type { Part } from "./parts.ts";
-import type { PlanProcess, PlanResult } from "./process/plan-process.ts";
+import type { PlanFailure, PlanProcess, PlanResult } from "./process/plan-process.ts";
+import { slicesOf } from "./slices.ts";
+import { keySamples } from "./split/key-samples.ts";
+import { leastMemory } from "./split/working-memory.ts";
 import { narrowed } from "./translate/flow.ts";
 import { translate, type WholePlan } from "./translate/translator.ts";
 
@@ -34,12 +38,14 @@ export interface PartRuntime {
   readonly inputs: ReadonlyMap<Scan, ParquetInput>;
   readonly memory: Memory;
   readonly tuning: Tuning;
-  slicedPartsOf(root: Plan): PlannedQuery["parts"];
+  readonly estimates: Estimates;
+  partsOf(root: Plan, kind: Part["kind"], estimates: Estimates): PlannedQuery["parts"];
 }
 
 /**
- * Runs a part. A whole plan is an attempt: if it fails for any reason, be it an unusual value, the memory limit or a
- * damaged file, the chunk pipeline does the same work, and gives either the rows or an error that says what is wrong.
+ * Runs a part. A whole plan is an attempt: if it runs out of memory, it is split. If it fails for another reason, such as an
+ * unusual value or a damaged file, or fails again, the chunk pipeline does the same work, and gives either the rows or an error that
+ * says what is wrong.
  */
 export async function* partFrames(top: Plan, part: Part, runtime: PartRuntime, context: PartContext): Frames {
   const inputs = operatorsOf(top).flatMap((plan) => (plan.kind === "scan" && runtime.inputs.get(plan)) || []);
@@ -48,9 +54,9 @@ export async function* partFrames(top: Plan, part: Part, runtime: PartRuntime, c
   const ranges = inputs.flatMap((input) => input.ranges);
   const run = new PartRun(top, runtime, context);
   try {
-    for await (const frame of part.kind === "whole"
-      ? run.whole(part.plan, ranges)
-      : evenChunks(run.sliced(part.scan, ranges))) {
+    for await (const frame of part.kind === "sliced"
+      ? evenChunks(run.sliced(part.scan, ranges))
+      : run.whole(part, ranges)) {
       yield frame.only(names);
     }
   } catch (error) {
@@ -78,8 +84,16 @@ class PartRun {
     this.context = context;
   }
 
-  async *whole(plan: WholePlan, ranges: readonly FileRange[]): Frames {
+  async *whole({ kind, plan }: Exclude<Part, { kind: "sliced" }>, ranges: readonly FileRange[]): Frames {
     const { top, context, runtime } = this;
+    const fits = (guesses: Estimates): boolean =>
+      leastMemory(top, guesses) <= (runtime.tuning.wholeBytes ?? runtime.memory.spare);
+    // Running out of memory takes seconds, so a plan that might is first judged by a sample of its groups' keys.
+    const isSafe = kind === "split" || fits(runtime.estimates.assuming(() => 1));
+    const estimates = isSafe ? runtime.estimates : await this.sampledEstimates();
+    const instead = (next: Part["kind"]): Frames =>
+      context.inChunks({ plan: top, parts: runtime.partsOf(top, next, estimates) });
+    if (!isSafe && !fits(estimates)) return yield* instead("split");
     const samples = joinSamples(top, context.step, runtime.inputs);
     const result = await this.attempt(
       top,
@@ -88,7 +102,7 @@ class PartRun {
       context.slots,
       samples.map(({ probe }) => probe),
     );
-    if (result === undefined) return yield* context.inChunks({ plan: top, parts: runtime.slicedPartsOf(top) });
+    if ("failure" in result) return yield* instead(kind === "whole" && result.wasKilled ? "split" : "sliced");
     try {
       this.reportSteps();
       for (const [at, { join, step }] of samples.entries()) {
@@ -103,7 +117,7 @@ class PartRun {
 
   async *sliced(scan: Scan, ranges: readonly FileRange[]): Frames {
     const { top, context, runtime } = this;
-    const slices = slicesOf(ranges, Math.min(runtime.tuning.sliceBytes, runtime.memory.limit / 40));
+    const slices = slicesOf(ranges, Math.min(runtime.tuning.sliceBytes, runtime.memory.limit / 40), true);
     // Polars works on the next slice while the rest of the query works on this one.
     for await (const { slice, frames } of readAhead(this.attempts(slices))) {
       if (frames) yield* frames;
@@ -119,6 +133,23 @@ class PartRun {
   reportSteps(): void {
     for (const [id, statistics] of this.steps) this.context.stepDone(id, statistics);
     this.steps.clear();
+  }
+
+  private async sampledEstimates(): Promise<Estimates> {
+    const { process, inputs, estimates } = this.runtime;
+    const samples = keySamples(this.top, inputs);
+    const check = (): void => this.context.check();
+    const result = await process.run({
+      plan: { portions: [] },
+      probes: [...samples.values()],
+      slots: [],
+      mostBytes: RUNAWAY.bytes,
+      check,
+    });
+    if ("failure" in result) return estimates;
+    result.release();
+    const shares = new Map([...samples.keys()].map((plan, at) => [plan, itemAt(result.probes, at).value]));
+    return estimates.assuming((plan) => shares.get(plan));
   }
 
   private async *attempts(
@@ -140,7 +171,7 @@ class PartRun {
     if ((this.failures.get(top) ?? 0) >= MOST_FAILURES) return undefined;
     const plan = translate(top, { rangesOf: () => slice, isSlice: true });
     const result = plan && (await this.attempt(top, plan, slice, slots));
-    if (result === undefined) return undefined;
+    if (result === undefined || "failure" in result) return undefined;
     try {
       const frames: Frame[] = [];
       for await (const frame of result.frames()) frames.push(frame);
@@ -153,28 +184,30 @@ class PartRun {
   /** The result's first probes are those of `samples`. */
   private async attempt(
     top: Plan,
-    { plan, steps }: WholePlan,
+    { plan, steps }: WholePlan<LazyPlan | Portioned>,
     ranges: readonly FileRange[],
     slots: readonly Slot[],
     samples: readonly LazyPlan[] = [],
-  ): Promise<PlanResult | undefined> {
+  ): Promise<PlanResult | PlanFailure> {
     const probes = [...samples, ...steps.flatMap(({ rows }) => (typeof rows === "number" ? [] : rows))];
-    const result = await this.runtime.process.run({
-      plan: narrowed(
-        plan,
+    const wanted = (rows: LazyPlan): LazyPlan =>
+      narrowed(
+        rows,
         slots.map(({ name }) => name),
-      ),
+      );
+    const result = await this.runtime.process.run({
+      plan: "kind" in plan ? wanted(plan) : { portions: plan.portions.map(wanted) },
       probes,
       slots,
       mostBytes: RUNAWAY.bytes + RUNAWAY.factor * ranges.reduce((sum, { bytes }) => sum + bytes, 0),
       check: () => this.context.check(),
     });
     const failure = "failure" in result ? result.failure : undefined;
-    this.runtime.tuning.onWholePlan?.(failure);
+    this.runtime.tuning.onWholePlan?.(failure, "portions" in plan ? plan.portions.length : undefined);
     this.failures.set(top, failure === undefined ? 0 : (this.failures.get(top) ?? 0) + 1);
     if ("failure" in result) {
-      debug("a whole plan failed, and the chunk pipeline takes over: %s", failure);
-      return undefined;
+      debug("a whole plan failed, and its work is done in another way: %s", failure);
+      return result;
     }
     for (const { id, step, rows } of steps) {
       const { value, milliseconds } =
@@ -188,23 +221,4 @@ class PartRun {
     const before = this.steps.get(id) ?? { rows: 0, milliseconds: 0 };
     this.steps.set(id, { step, rows: before.rows + rows, milliseconds: before.milliseconds + milliseconds });
   }
-}
-
-/** Slices of about `bytes` each. The first ones are smaller, so that a LIMIT reads little. */
-function* slicesOf(ranges: readonly FileRange[], bytes: number): Generator<FileRange[]> {
-  let [slice, size, given]: [FileRange[], number, number] = [[], 0, 0];
-  for (const range of ranges) {
-    // Polars reads a row group's pages again for each piece of it, so only a very large one is cut.
-    const step = Math.ceil(range.rows / Math.max(1, Math.floor(range.bytes / (2 * bytes))));
-    for (let done = 0; done < range.rows; done += step) {
-      const rows = Math.min(step, range.rows - done);
-      const piece = { ...range, start: range.start + done, rows, bytes: (range.bytes * rows) / range.rows };
-      slice.push(piece);
-      size += piece.bytes;
-      if (size < Math.min(bytes, given)) continue;
-      yield slice;
-      [slice, size, given] = [[], 0, given + size + 1];
-    }
-  }
-  if (slice.length > 0) yield slice;
 }

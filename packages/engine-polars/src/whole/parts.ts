@@ -1,40 +1,42 @@
 import { countUses, type Plan, type Scan, type ViewDefinition } from "@sluice/sql";
 import { below, operatorsOf } from "../execution/traverse.ts";
+import type { Portioned } from "../polars/lazy-plan.ts";
 import type { Estimates } from "./estimates.ts";
 import type { ParquetInput } from "./parquet-input.ts";
+import { slicedScan } from "./slices.ts";
+import { splitPlan } from "./split/splitter.ts";
+import { leastMemory } from "./split/working-memory.ts";
 import { translate, type WholePlan } from "./translate/translator.ts";
 
 /** A join or an explode whose result may be larger than this is left to the chunk pipeline, which never holds it all. */
 const MOST_STREAMED_BYTES = 512 * 2 ** 20;
-/** Polars needs about this many times the size of the rows that it sorts or hashes. */
+/** Polars needs about this many times the size of the rows that it sorts. */
 const WORKING_FACTOR = 2;
 
 /** A largest part of a query that Polars runs by itself. */
 export type Part =
   /** Only filters and projections over one scan. It runs on a slice of the files at a time, in bounded memory. */
   | { readonly kind: "sliced"; readonly scan: Scan }
-  /** It runs once, to its end, before its first row is given. */
-  | { readonly kind: "whole"; readonly plan: WholePlan };
+  /** It runs once, to its end, before its first row is given. If it does not fit in memory, `split` parts take its place. */
+  | { readonly kind: "whole"; readonly plan: WholePlan }
+  /** As `whole`, for more rows than fit in memory. It runs a portion at a time, and they pass through the disk. */
+  | { readonly kind: "split"; readonly plan: WholePlan<Portioned> };
 
 export interface PartOptions {
   readonly inputs: ReadonlyMap<Scan, ParquetInput>;
   readonly estimates: Estimates;
-  /** The memory that a `whole` part may use, in bytes. */
-  readonly memory: number;
+  /** The memory that a `whole` part may use, and that a portion of a `split` part should, in bytes. */
+  readonly memory: { readonly whole: number; readonly portion: number };
+  /** The most demanding kind of part to find. Those before it in this list have been tried: whole, split, sliced. */
+  readonly kind: Part["kind"];
   /** Whether the view's rows are already kept, so that its definition will not run. */
   isReady(definition: ViewDefinition): boolean;
 }
 
-/** The one scan that the plan only filters and projects, if that is all it does. */
-export function slicedScan(plan: Plan): Scan | undefined {
-  if (plan.kind === "scan") return plan;
-  if (plan.kind === "view") return slicedScan(plan.definition.plan);
-  return plan.kind === "project" || plan.kind === "filter" ? slicedScan(plan.input) : undefined;
-}
-
 /** The parts of a query, by their topmost operators. The chunk pipeline runs the operators above them. */
-export function findParts(root: Plan, { inputs, estimates, memory, isReady }: PartOptions): Map<Plan, Part> {
+export function findParts(root: Plan, { inputs, estimates, memory, kind, isReady }: PartOptions): Map<Plan, Part> {
   const uses = countUses(root);
+  const withFewGroups = estimates.assuming(() => 0);
   const refused = new Set<Plan>();
   const parts = new Map<Plan, Part>();
 
@@ -46,10 +48,14 @@ export function findParts(root: Plan, { inputs, estimates, memory, isReady }: Pa
     // The chunk pipeline counts and times a step that is not inside a part.
     if (plan.kind === "view" || refused.has(plan)) return undefined;
     const scan = slicedScan(plan);
-    if (!scan && (isBetterStreamed(plan, estimates) || heldBytes(plan, estimates) > memory || sharesAView(plan)))
-      return undefined;
+    if (!scan && (kind === "sliced" || sharesAView(plan))) return undefined;
     const whole = translate(plan, { rangesOf: (each) => inputs.get(each)?.ranges, estimates, refused });
-    return whole && (scan ? { kind: "sliced", scan } : { kind: "whole", plan: whole });
+    if (whole === undefined || scan) return whole && scan && { kind: "sliced", scan };
+    const fits = kind === "whole" && leastMemory(plan, withFewGroups) <= memory.whole;
+    if (isBetterStreamed(plan, estimates, fits)) return undefined;
+    if (fits) return sortedBytes(plan, estimates) > memory.whole ? undefined : { kind: "whole", plan: whole };
+    const split = splitPlan(plan, { inputs, estimates, budget: memory.portion });
+    return split && (kind === "split" ? { kind, plan: split } : { kind: "whole", plan: whole });
   };
 
   operatorsOf(root, (plan) => {
@@ -61,8 +67,9 @@ export function findParts(root: Plan, { inputs, estimates, memory, isReady }: Pa
 }
 
 /** Whether the chunk pipeline would give the plan's rows as they come, where Polars would first compute very many. */
-function isBetterStreamed(root: Plan, estimates: Estimates): boolean {
-  const isLarge = estimates.bytesOf(root) > MOST_STREAMED_BYTES;
+function isBetterStreamed(root: Plan, estimates: Estimates, fits: boolean): boolean {
+  // What does not fit in memory goes through the disk in either case.
+  const isLarge = fits && estimates.bytesOf(root) > MOST_STREAMED_BYTES;
   const check = (plan: Plan, limited: boolean): boolean => {
     if (plan.kind === "aggregate" || plan.kind === "sort") return false;
     if (plan.kind === "window" && plan.orderBy.length > 0) return false;
@@ -74,13 +81,10 @@ function isBetterStreamed(root: Plan, estimates: Estimates): boolean {
   return check(root, false);
 }
 
-/** About the most memory that any one operator of the plan needs. */
-function heldBytes(root: Plan, estimates: Estimates): number {
-  const held = operatorsOf(root).map((plan) => {
-    if (plan.kind === "join") return Math.min(estimates.bytesOf(plan.left), estimates.bytesOf(plan.right));
-    // A grouping is often far smaller than its estimate, so it is tried whatever that is.
-    const isGrouped = (): boolean => operatorsOf(plan).some(({ kind }) => kind === "aggregate");
-    return plan.kind === "sort" && !isGrouped() ? estimates.bytesOf(plan) : 0;
-  });
-  return WORKING_FACTOR * Math.max(...held);
+/** About the most memory that a sort in the plan needs. A grouping is often far smaller than its estimate, so it is not counted. */
+function sortedBytes(root: Plan, estimates: Estimates): number {
+  const sorts = operatorsOf(root).filter(
+    (plan) => plan.kind === "sort" && !operatorsOf(plan).some(({ kind }) => kind === "aggregate"),
+  );
+  return WORKING_FACTOR * Math.max(0, ...sorts.map((plan) => estimates.bytesOf(plan)));
 }

@@ -6,9 +6,13 @@ import type { Tuning } from "../tuning.ts";
 import { Estimates } from "./estimates.ts";
 import { type ParquetInput, ParquetInputs } from "./parquet-input.ts";
 import { type PartRuntime, partFrames } from "./part-frames.ts";
-import { findParts, slicedScan } from "./parts.ts";
+import { findParts, type Part } from "./parts.ts";
 import { hasNoKernel, splitFilters, withoutKeeping } from "./prepare.ts";
 import { PlanProcess } from "./process/plan-process.ts";
+import { slicedScan } from "./slices.ts";
+
+/** Larger portions are slower, since their hash tables and sorts outgrow the processor's caches. */
+const MOST_PORTION_BYTES = 256 * 2 ** 20;
 
 /** Plans the queries of a session that read Parquet files, and owns what their whole plans share. */
 export class WholePlans {
@@ -41,9 +45,13 @@ export class WholePlans {
     }
     if (!isLarge) return { plan: optimized, parts: new Map() };
     const plan = splitFilters(optimized);
-    const estimates = new Estimates(inputs);
-    const partsOf = (root: Plan, memory: number): Map<Plan, PolarsPart> => {
-      const found = findParts(root, { inputs, estimates, memory, isReady });
+    const guesses = new Estimates(inputs);
+    const partsOf = (root: Plan, kind: Part["kind"], estimates = guesses): Map<Plan, PolarsPart> => {
+      const memory = {
+        whole: this.tuning.wholeBytes ?? this.memory.spare,
+        portion: Math.min(this.memory.operatorBudget, MOST_PORTION_BYTES),
+      };
+      const found = findParts(root, { inputs, estimates, memory, kind, isReady });
       return new Map(
         Array.from(found, ([top, part]) => [top, { frames: (context) => partFrames(top, part, runtime, context) }]),
       );
@@ -54,9 +62,10 @@ export class WholePlans {
       inputs,
       memory: this.memory,
       tuning: this.tuning,
-      slicedPartsOf: (root) => partsOf(root, Number.NEGATIVE_INFINITY),
+      estimates: guesses,
+      partsOf,
     };
-    return { plan, parts: partsOf(plan, this.memory.limit - process.memoryUsage.rss()) };
+    return { plan, parts: partsOf(plan, "whole") };
   }
 
   private isLarge({ ranges }: ParquetInput): boolean {

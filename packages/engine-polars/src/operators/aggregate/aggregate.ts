@@ -8,8 +8,9 @@ import type { Slot } from "../../polars/storage-type.ts";
 import { type Frames, gather, rowsIn, type Scope } from "../operator.ts";
 import { hold, Load, weightOf } from "../spill/load.ts";
 import { Buckets, byKeys, splitByKey } from "../spill/split.ts";
-import { Aggregation, type BoundCall, isMergeable } from "./aggregation.ts";
+import { Aggregation } from "./aggregation.ts";
 import { Operands } from "./call-columns.ts";
+import { type BoundCall, isMergeable } from "./group-states.ts";
 
 /** Polars copies and encodes every key in order to group by it, so a grouping may hold less than other operators. */
 const SHARE = 0.45;

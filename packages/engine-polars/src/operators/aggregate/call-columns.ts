@@ -32,11 +32,7 @@ export class Operands {
 
   ofCall(call: AggregateCall | AnalyticCall): CallColumns {
     const { filter, order = [] } = call.kind === "aggregate" ? call : {};
-    const masked = (value: Expression): Expression =>
-      filter === undefined
-        ? value
-        : { kind: "case", type: value.type, branches: [{ when: filter, value }], otherwise: literal(null, value.type) };
-    const args = call.args.map((arg) => this.add(masked(arg)));
+    const args = call.args.map((arg) => this.add(keptOnly(arg, filter)));
     const kept = filter && { ...this.add(filter), type: Types.boolean };
     const keys = order.map((key) => ({ key, slot: this.add(key.expression) }));
     return {
@@ -54,4 +50,10 @@ export class Operands {
   program(options?: { whole: boolean }): Program {
     return Lowerer.program(this.columns, options);
   }
+}
+
+/** The value, with null in the rows that a call's FILTER leaves out. */
+export function keptOnly(value: Expression, filter: Expression | undefined): Expression {
+  if (filter === undefined) return value;
+  return { kind: "case", type: value.type, branches: [{ when: filter, value }], otherwise: literal(null, value.type) };
 }

@@ -5,7 +5,7 @@ import { comparable } from "../../lower/keys.ts";
 import * as pl from "../../polars/dsl.ts";
 import { Frame } from "../../polars/frame.ts";
 import { type Slot, storageType } from "../../polars/storage-type.ts";
-import type { BoundCall } from "../aggregate/aggregation.ts";
+import type { BoundCall } from "../aggregate/group-states.ts";
 import { firstRows } from "../aggregate/groups.ts";
 import { reducerOf } from "../aggregate/reduce.ts";
 import type { Scope } from "../operator.ts";

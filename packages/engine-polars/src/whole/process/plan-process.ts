@@ -8,7 +8,7 @@ import { anonymousFile, readExactly } from "../../execution/temporary-file.ts";
 import { decodeIpc } from "../../polars/decode-ipc.ts";
 import { CHUNK_ROWS, Frame } from "../../polars/frame.ts";
 import { noteAllocation } from "../../polars/garbage.ts";
-import type { LazyPlan } from "../../polars/lazy-plan.ts";
+import type { LazyPlan, Portioned } from "../../polars/lazy-plan.ts";
 import { POLARS_SETTINGS } from "../../polars/run-lazy-plan.ts";
 import { isNested, type Slot } from "../../polars/storage-type.ts";
 import { PIECE_BYTES } from "../../polars/to-arrow.ts";
@@ -24,7 +24,7 @@ const ALLOCATOR_SETTINGS = {
 const CHECK_EVERY_MILLISECONDS = 20;
 
 export interface PlanTask {
-  readonly plan: LazyPlan;
+  readonly plan: LazyPlan | Portioned;
   readonly probes: readonly LazyPlan[];
   readonly slots: readonly Slot[];
   /** The plan fails if it needs more bytes of memory than this, or than the limit leaves. */
@@ -43,6 +43,8 @@ export interface PlanResult {
 /** Why a plan gave no result. It has had no effect, so its work can be done in another way. */
 export interface PlanFailure {
   readonly failure: string;
+  /** Whether the process was killed, as it is when it needs too much memory. */
+  readonly wasKilled?: boolean;
 }
 
 /** A session's connection to the child process that runs whole plans. The process is started when it is first needed. */
@@ -115,7 +117,7 @@ export class PlanProcess {
       columns: task.slots.map(({ name, type }) => ({ name, nested: isNested(type) })),
       piece: { rows: CHUNK_ROWS, bytes: Math.min(PIECE_BYTES, this.memory.operatorBudget / 6) },
       position: Math.max(0, ...[...this.unread].map(({ end }) => end)),
-      memory: Math.min(task.mostBytes, this.memory.limit - process.memoryUsage.rss()),
+      memory: Math.min(task.mostBytes, this.memory.spare),
     };
     // This timer also keeps Node from exiting while the plan runs.
     const watch = setInterval(() => {
@@ -158,7 +160,9 @@ export class PlanProcess {
     child.channel?.unref();
     const ended = new Promise<PlanFailure>((resolve) => {
       child.on("error", (error) => resolve({ failure: error.message }));
-      child.on("exit", (code, signal) => resolve({ failure: `the plan process ended with ${signal ?? code}` }));
+      child.on("exit", (code, signal) =>
+        resolve({ failure: `the plan process ended with ${signal ?? code}`, wasKilled: signal === "SIGKILL" }),
+      );
     }).finally(() => {
       child.kill("SIGKILL");
       this.child = undefined;

@@ -1,12 +1,12 @@
-import type { LazyPlan } from "../../polars/lazy-plan.ts";
+import type { LazyPlan, Portioned } from "../../polars/lazy-plan.ts";
 
 /** The descriptor under which the plan process has the temporary file that results pass through. */
 export const RESULT_FILE = 3;
 
 /** The plan process takes one request at a time. */
 export interface PlanRequest {
-  readonly plan: LazyPlan;
-  /** Plans whose first value, an integer, is wanted too. They run first, in order. */
+  readonly plan: LazyPlan | Portioned;
+  /** Plans whose first value, an integer, is wanted too. They run in order. */
   readonly probes: readonly LazyPlan[];
   /** The columns of `plan` to send. */
   readonly columns: readonly { readonly name: string; readonly nested: boolean }[];

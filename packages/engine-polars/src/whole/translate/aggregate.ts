@@ -1,14 +1,12 @@
 import { type Aggregate, type AggregateCall, itemAt } from "@sluice/sql";
-import { mergeable, wholeAggregate } from "../../lower/aggregates.ts";
-import { comparable, withoutNegativeZero } from "../../lower/keys.ts";
-import { type CallColumns, Operands } from "../../operators/aggregate/call-columns.ts";
+import { withoutNegativeZero } from "../../lower/keys.ts";
+import { Operands } from "../../operators/aggregate/call-columns.ts";
+import { GroupStates, isMergeable, runsInPolars, wholeOf } from "../../operators/aggregate/group-states.ts";
 import * as pl from "../../polars/dsl.ts";
 import { lazy } from "../../polars/lazy-plan.ts";
-import { isNested } from "../../polars/storage-type.ts";
 import {
   applied,
   type Flow,
-  freshName,
   indexed,
   keeping,
   NotWhole,
@@ -25,63 +23,77 @@ export function dependsOnOrder(call: AggregateCall): boolean {
   return ORDERED.has(call.name);
 }
 
-/** Groups come in the order of their first rows. */
 export function aggregateFlow(plan: Aggregate, ordered: boolean, translation: Translation): Flow {
-  const inOrder = plan.aggregates.some(dependsOnOrder);
-  const ordersGroups = ordered && plan.groups.length > 0;
-  const input = translation.flow(plan.input, inOrder || ordersGroups);
-  return grouped(inOrder ? settled(input) : input, plan, ordersGroups);
+  const grouping = new Grouping(plan, ordered);
+  return grouping.resultsOf(grouping.statesOf(translation.flow(plan.input, grouping.needsOrder)));
 }
 
-/** Groups a flow that is already settled, if any of the calls needs that. */
-export function grouped(rows: Flow, plan: Omit<Aggregate, "input" | "kind">, ordersGroups: boolean): Flow {
-  if (plan.output.length === 0) throw new NotWhole();
-  const input = ordersGroups ? indexed(rows) : rows;
-  const names = namesOf(plan);
-  const operands = new Operands();
-  const keys = plan.groups.map((group) => operands.add(group));
+/** An aggregate's stages. If its groups are `ordered`, they come in the order of their first rows. */
+export class Grouping {
+  readonly states: GroupStates;
+  /** Whether the states of several sets of rows can be merged. */
+  readonly isMergeable: boolean;
+  private readonly operands = new Operands();
+  private readonly names: readonly string[];
+  private readonly keyValues: readonly pl.Expr[];
+  private readonly unmergeable: readonly pl.Expr[];
+  private readonly ordersRows: boolean;
+  private readonly ordersGroups: boolean;
 
-  // Aggregates share the parts that they have in common, such as the count of a column.
-  const states = new Map<string, { readonly name: string; readonly value: pl.Expr }>();
-  const state = (value: pl.Expr): pl.Expr => {
-    const known = states.get(value.json) ?? { name: freshName(), value };
-    states.set(value.json, known);
-    return pl.col(known.name);
-  };
-  const results = [
-    // A nested key is grouped by its bytes, and Spark shows the group of 0 and -0 as 0.
-    ...keys.map(({ name, type }) =>
-      isNested(type) ? state(pl.agg.first(pl.col(name))) : withoutNegativeZero(pl.col(name), type),
-    ),
-    ...plan.aggregates.map((call) => resultOf(call, operands.ofCall(call), state)),
-  ].map((value, at) => pl.alias(value, itemAt(names, at)));
-  const order = ordersGroups ? orderKeysOf(input) : [];
-  const by = [...new Map(keys.map((key) => [key.name, key])).values()].map(({ name, type }) =>
-    isNested(type) ? pl.alias(comparable(pl.col(name), type), freshName()) : pl.col(name),
-  );
-  const values = [
-    ...Array.from(states.values(), ({ name, value }) => pl.alias(value, name)),
-    ...order.map(({ name }) => pl.agg.min(pl.col(name))),
-  ];
-  const groups = lazy.groupBy(applied(input.plan, operands.program({ whole: true })), by, values);
-  const isSingle = keys.length === 0;
-  return keeping(
-    {
-      plan: lazy.withColumns(groups, results),
+  constructor(plan: Omit<Aggregate, "input" | "kind">, ordered: boolean) {
+    this.names = namesOf(plan);
+    const keys = plan.groups.map((group) => this.operands.add(group));
+    const calls = plan.aggregates.map((call, at) => ({
+      call,
+      columns: this.operands.ofCall(call),
+      name: itemAt(this.names, keys.length + at),
+    }));
+    if (plan.output.length === 0 || !calls.every(runsInPolars)) throw new NotWhole();
+    this.states = new GroupStates(keys, calls);
+    this.isMergeable = calls.every(isMergeable);
+    // Spark shows the group of 0 and -0 as 0.
+    this.keyValues = keys.map(({ name, type }, at) =>
+      pl.alias(withoutNegativeZero(pl.col(name), type), itemAt(this.names, at)),
+    );
+    this.unmergeable = calls.flatMap((call) => (!isMergeable(call) && wholeOf(call)) || []);
+    this.ordersRows = plan.aggregates.some(dependsOnOrder);
+    this.ordersGroups = ordered && keys.length > 0;
+  }
+
+  /** Whether the order of the rows, or of the states that are merged, has any effect. */
+  get needsOrder(): boolean {
+    return this.ordersRows || this.ordersGroups;
+  }
+
+  statesOf(rows: Flow): Flow {
+    const input = this.prepared(rows);
+    const plan = applied(input.plan, this.operands.program({ whole: true }));
+    return this.grouped({ ...input, plan }, [...this.states.partials, ...this.unmergeable]);
+  }
+
+  merged(states: Flow): Flow {
+    return this.grouped(this.prepared(states), this.states.merges);
+  }
+
+  resultsOf(states: Flow): Flow {
+    const plan = lazy.withColumns(states.plan, [...this.keyValues, ...this.states.results.values()]);
+    return keeping({ ...states, plan }, this.names);
+  }
+
+  private prepared(flow: Flow): Flow {
+    const input = this.ordersRows ? settled(flow) : flow;
+    return this.ordersGroups ? indexed(input) : { ...input, order: [] };
+  }
+
+  private grouped(input: Flow, values: readonly pl.Expr[]): Flow {
+    const { by, names } = this.states;
+    const firsts = orderKeysOf(input).map(({ name }) => pl.agg.min(pl.col(name)));
+    const plan = lazy.groupBy(input.plan, by, [...values, ...firsts]);
+    return {
+      plan,
       names,
-      order: isSingle ? "settled" : order,
       repeatable: false,
-      rows: isSingle ? 1 : undefined,
-    },
-    names,
-  );
-}
-
-function resultOf(call: AggregateCall, columns: CallColumns, state: (value: pl.Expr) => pl.Expr): pl.Expr {
-  const args = columns.args.map(({ name }) => pl.col(name));
-  const parted = mergeable(call, args, columns.kept && pl.col(columns.kept.name));
-  if (parted) return parted.result(...parted.parts.map(({ value }) => state(value)));
-  const value = args[0] && wholeAggregate(call, args[0]);
-  if (value === undefined) throw new NotWhole();
-  return state(value);
+      ...(by.length === 0 ? { order: "settled", rows: 1 } : { order: orderKeysOf(input) }),
+    };
+  }
 }

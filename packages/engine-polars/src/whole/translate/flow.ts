@@ -9,6 +9,16 @@ import type { Estimates } from "../estimates.ts";
 /** Thrown where an operator or an expression cannot be a part of a whole plan. */
 export class NotWhole extends Error {}
 
+/** What `attempt` returns, or nothing if it throws `NotWhole`. */
+export function ifWhole<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (error instanceof NotWhole) return undefined;
+    throw error;
+  }
+}
+
 /** A column by which rows must be sorted to be in the order that the chunk pipeline gives them. */
 export interface OrderKey {
   readonly name: string;

@@ -25,6 +25,7 @@ import {
   filtered,
   freshName,
   held,
+  ifWhole,
   indexKey,
   keeping,
   keyed,
@@ -48,10 +49,10 @@ export interface StepCount {
 }
 
 /** A part of a query as one Polars plan. */
-export interface WholePlan {
+export interface WholePlan<Result = LazyPlan> {
   /** Its columns are named by their ids, and its rows come in the order that the chunk pipeline gives them. */
-  readonly plan: LazyPlan;
-  /** A step comes after those that it reads. */
+  readonly plan: Result;
+  /** A step comes after those that it reads. It may come several times, each time with some of its rows. */
   readonly steps: readonly StepCount[];
 }
 
@@ -61,19 +62,28 @@ export interface TranslationOptions {
   readonly estimates?: Estimates;
   /** The input is a small slice, so keeping a step's rows in order to count them is cheaper than computing them twice. */
   readonly isSlice?: boolean;
+  /** The rows of operators that have been translated already. */
+  readonly given?: ReadonlyMap<Plan, Flow>;
   /** Operators that cannot be translated are added to this, so that nothing tries them twice. */
   readonly refused?: Set<Plan>;
 }
 
 /** Nothing if the plan needs a kernel, or has an operator that is left to the chunk pipeline. */
 export function translate(root: Plan, options: TranslationOptions): WholePlan | undefined {
+  return ifWhole(() => {
+    const { flow, steps } = translateFlow(root, true, options);
+    return { plan: settled(flow).plan, steps };
+  });
+}
+
+/** As `translate`, for an operator whose rows go on to another plan. It throws `NotWhole`. */
+export function translateFlow(
+  root: Plan,
+  ordered: boolean,
+  options: TranslationOptions,
+): { flow: Flow; steps: StepCount[] } {
   const translator = new Translator(root, options);
-  try {
-    return { plan: settled(translator.flow(root, true)).plan, steps: [...translator.steps.values()] };
-  } catch (error) {
-    if (error instanceof NotWhole) return undefined;
-    throw error;
-  }
+  return { flow: translator.flow(root, ordered), steps: [...translator.steps.values()] };
 }
 
 class Translator implements Translation {
@@ -95,7 +105,7 @@ class Translator implements Translation {
     try {
       const reduce = this.reductions.get(plan);
       this.reductions.delete(plan);
-      const flow = this.operator(plan, ordered);
+      const flow = this.options.given?.get(plan) ?? this.operator(plan, ordered);
       return reduce && !ordered ? reduce(flow) : flow;
     } catch (error) {
       this.options.refused?.add(plan);
@@ -223,8 +233,7 @@ class Translator implements Translation {
     if (step === undefined) return input;
     const holds = input.rows === undefined && (this.options.isSlice || !input.repeatable);
     const flow = holds ? held(input) : input;
-    const rows = flow.rows ?? lazy.select(flow.plan, [pl.cast(pl.rowCount, "Float64")]);
-    this.steps.set(id, { id, step, rows });
+    this.steps.set(id, { id, step, rows: flow.rows ?? lazy.count(flow.plan) });
     return flow;
   }
 }

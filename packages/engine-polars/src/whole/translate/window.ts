@@ -19,7 +19,7 @@ import { Operands } from "../../operators/aggregate/call-columns.ts";
 import * as pl from "../../polars/dsl.ts";
 import { type LazyPlan, lazy } from "../../polars/lazy-plan.ts";
 import { type Slot, storageType } from "../../polars/storage-type.ts";
-import { dependsOnOrder, grouped } from "./aggregate.ts";
+import { dependsOnOrder, Grouping } from "./aggregate.ts";
 import {
   allNames,
   applied,
@@ -66,7 +66,8 @@ function withPartitionAggregates(
   const onlyCounts =
     groups.length > 0 && aggregates.every(({ name, args, filter }) => name === "count" && args.length === 0 && !filter);
   const rows = onlyCounts ? { ...input, plan: possibleDuplicates(input.plan, groups) } : input;
-  const totals = repeatable(grouped(rows, { groups, aggregates, output: [...keys, ...results] }, false));
+  const grouping = new Grouping({ groups, aggregates, output: [...keys, ...results] }, false);
+  const totals = repeatable(grouping.resultsOf(grouping.statesOf(rows)));
   const left: Flow = ordered ? keyed(input) : { ...input, order: [] };
   const joined = lazy.join(
     "left",
