@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join } from "node:path";
+import { cachedDataVersionTag } from "node:v8";
 import { Script } from "node:vm";
 
 /** The caches of other builds and other releases of Node are deleted when they have not been written for this long. */
@@ -13,6 +14,7 @@ const KEPT_MILLISECONDS = 7 * 24 * 60 * 60 * 1000;
 export class CodeCache {
   readonly #folder: string;
   readonly #command: string;
+  readonly #versionTag = cachedDataVersionTag();
   readonly #missing = new Map<string, Script>();
 
   private constructor(folder: string, command: string) {
@@ -41,7 +43,9 @@ export class CodeCache {
     const path = join(this.#folder, `${this.#command}-${basename(filename)}.bin`);
     const cachedData = readIfThere(path);
     const script = new Script(source, { filename, cachedData });
-    if (cachedData === undefined || script.cachedDataRejected) this.#missing.set(path, script);
+    // While a large job has changed V8's flags, even good code is rejected.
+    const isStale = script.cachedDataRejected && cachedDataVersionTag() === this.#versionTag;
+    if (cachedData === undefined || isStale) this.#missing.set(path, script);
     return script;
   }
 

@@ -17,6 +17,14 @@ function specials(at: usize, a: v128, b: v128, c: v128): i32 {
   return i8x16.bitmask(v128.or(v128.or(breaks, i8x16.eq(block, a)), v128.or(i8x16.eq(block, b), i8x16.eq(block, c))));
 }
 
+/** As `specials`, for 64 bytes. A loop over the bits of a longer block ends less often, which is hard to predict. */
+@inline
+function wideSpecials(at: usize, a: v128, b: v128, c: v128): u64 {
+  const low = <u32>(specials(at, a, b, c) | (specials(at + 16, a, b, c) << 16));
+  const high = <u32>(specials(at + 32, a, b, c) | (specials(at + 48, a, b, c) << 16));
+  return <u64>low | (<u64>high << 32);
+}
+
 @inline
 function mayStartEmptyRow(byte: i32, delimiter: i32): bool {
   return byte == delimiter || byte == SPACE || byte == TAB || byte == END_OF_FILE || byte == LF || byte == CR;
@@ -28,12 +36,20 @@ export function splitRecords(
   if (mayStartEmptyRow(byteAt(text + from), delimiter)) return 0;
   const delimiters = i8x16.splat(<i8>delimiter), quotes = i8x16.splat(<i8>quote), escapes = i8x16.splat(<i8>escape);
   let count = 0, cellStart = from, closedAt = -1, inQuotes = false;
-  for (let block = from; block < length; block += 16) {
-    for (let found = specials(text + block, delimiters, quotes, escapes); found != 0; found &= found - 1) {
-      const at = block + ctz(found);
-      if (at >= length) return count;
-      if (at < cellStart) continue;
+  for (let block = from; block < length; block += 64) {
+    let found = wideSpecials(text + block, delimiters, quotes, escapes);
+    if (length - block < 64) found &= (<u64>1 << <u64>(length - block)) - 1;
+    for (; found != 0; found &= found - 1) {
+      const at = block + <i32>ctz(found);
       const byte = byteAt(text + at);
+      if (byte == delimiter && !inQuotes && closedAt < 0) {
+        store<i32>(cells + 4 * used, cellStart);
+        store<i32>(cells + 4 * used, at, 4);
+        used += 2;
+        cellStart = at + 1;
+        continue;
+      }
+      if (at < cellStart) continue;
       if (inQuotes) {
         if (byte == delimiter) continue;
         const next = byteAt(text + at + 1);

@@ -3,6 +3,7 @@
  * @module
  */
 
+export { noteBuffers } from "../workers/heap-growth.ts";
 export { declareMemoryShort, isMemoryShort } from "../workers/short-memory.ts";
 export { concatBatches } from "./concat.ts";
 export { conformFields, conformIndexed } from "./conform.ts";

@@ -56,6 +56,21 @@ export class Conclusions {
     return question === undefined ? this.#apparentType(field) : textWithQuestion(question);
   }
 
+  /**
+   * All that reading the file goes by, as text. Two files with the same verdict are read alike. It is absent if a column
+   * needs a choice or has an open question, since the messages about those quote the values that were met.
+   */
+  verdict(): string | undefined {
+    const columns = this.#fields.map((_, field) => {
+      const readings = [Types.double, Types.date].map((type) => this.readingOf(field, type));
+      return { type: this.#apparentType(field), readings, isOpen: this.#questionOf(field) !== undefined };
+    });
+    const isClear = columns.every(
+      ({ readings, isOpen }) => !isOpen && readings.every(({ choice, question }) => !choice && !question),
+    );
+    return isClear ? JSON.stringify(columns) : undefined;
+  }
+
   /** What keeps a column of numbers or dates from being read as such, if anything does. */
   #questionOf(field: number): SluiceError | undefined {
     const type = this.#apparentType(field);

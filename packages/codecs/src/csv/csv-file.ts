@@ -9,7 +9,7 @@ import type { Decoded, DecodeJob, Rules, SurveyJob } from "./job.ts";
 import type { Spelling } from "./local-values.ts";
 import type { CsvInput, CsvOptions } from "./options.ts";
 import { PIECE_BYTES, type PieceReading, runOnPieces } from "./pieces.ts";
-import type { Surveyed } from "./survey.ts";
+import type { Findings, Surveyed } from "./survey.ts";
 import { BACKSLASH, NONE, type Syntax } from "./syntax.ts";
 import {
   type CsvRead,
@@ -21,10 +21,13 @@ import {
   type TableForm,
 } from "./table-file.ts";
 import { type ReadingWarning, TableHead } from "./table-head.ts";
+import { TypeGuess } from "./type-guess.ts";
 import { valueRulesOf } from "./value-rules.ts";
 
 const HEAD_BYTES = 64 << 10;
 const QUOTE = 0x22;
+/** The start of a file, from which its types are guessed. */
+const SAMPLE = { pieces: 2, pieceBytes: 1 << 20 };
 
 /** How a file is written, as given or detected. */
 export interface CsvForm extends TableForm {
@@ -63,6 +66,7 @@ export class CsvFile implements TableFile {
   readonly #surveys = new Map<string, Promise<Conclusions>>();
   /** The syntax that fits the whole file, once a backslash has raised the question. */
   #settledSyntax: Promise<Syntax> | undefined;
+  #guess: TypeGuess | undefined;
 
   private constructor(input: CsvInput, options: CsvOptions, layout: Layout, encoding: string, declared?: Schema) {
     this.#input = input;
@@ -135,8 +139,10 @@ export class CsvFile implements TableFile {
     return this.#form.names.map((_, at) => conclusions.readingOf(at, conclusions.typeOf(at)).spelling);
   }
 
-  /** Nothing if the file is not plain, or lacks a column of `schema`. It reads no more of the file. */
+  /** Nothing if the file is not plain, or lacks a column of `schema`. It reads no more of the file, except to check a guess. */
   async plainForm(schema: Schema): Promise<PlainCsv | undefined> {
+    // Another reader would not notice that the guess is wrong, and ours does.
+    if (!(await this.#guessHolds())) return undefined;
     const { starts, firstText, first } = this.#layout;
     const syntax = (await this.#settledSyntax) ?? this.#layout.syntax;
     const { encoding, delimiter, headings, names } = this.#form;
@@ -182,11 +188,14 @@ export class CsvFile implements TableFile {
     const jobs = decoded.flatMap(({ name }) => all.find((job) => job.name === name) ?? []);
     const byPosition = this.#head.isByPosition(schema);
     const width = byPosition ? all.filter(({ field }) => field !== "corrupt-record").length : this.#rules.width;
-    const job: DecodeJob = { kind: "decode", columns: jobs, permissive, withFields };
+    const guess = this.#guess?.holds ? undefined : this.#guess;
+    const survey = guess && { ...guess.job, width: this.#rules.width };
+    const job: DecodeJob = { kind: "decode", columns: jobs, permissive, withFields, survey };
     const texts = this.#form.names.map((name) => ({ name, type: Types.string }));
     const pieceBytes = request.batchBytes ?? PIECE_BYTES;
     for await (const [piece, firstLine] of this.#pieces(job, { pieceBytes }, width)) {
       if (!("rejects" in piece)) continue;
+      if (piece.findings) guess?.require(piece.findings, firstLine);
       for (const reject of piece.rejects)
         rejectRow(request, "CSV", { ...reject, origin, line: firstLine + reject.line });
       const rows = piece.rowLines.length;
@@ -197,25 +206,54 @@ export class CsvFile implements TableFile {
         emptyRows: piece.emptyRows,
       };
     }
+    guess?.close();
   }
 
   #survey(typed: readonly number[] | undefined): Promise<Conclusions> {
     const key = typed === undefined || this.#surveys.has("all") ? "all" : typed.join();
-    const run = async (): Promise<Conclusions> => {
-      const file = { ...this.#form, origin: this.#input.origin, amountFields: this.#rules.amountFields };
-      const conclusions = new Conclusions(file, this.#options);
-      for await (const [piece, line] of this.#pieces({ kind: "survey", typed }))
-        if (!("rejects" in piece)) conclusions.add(piece.fields, line);
-      return conclusions;
-    };
     const survey =
       this.#surveys.get(key) ??
-      run().catch((error: unknown) => {
+      this.#conclude({ kind: "survey", typed }).catch((error: unknown) => {
         this.#surveys.delete(key);
         throw error;
       });
     this.#surveys.set(key, survey);
     return survey;
+  }
+
+  async #conclude(job: SurveyJob): Promise<Conclusions> {
+    const { origin, onGuess } = this.#input;
+    const conclusions = new Conclusions(
+      { ...this.#form, origin, amountFields: this.#rules.amountFields },
+      this.#options,
+    );
+    if (onGuess && this.#guess === undefined) {
+      let pieces = 0;
+      for await (const [findings, line] of this.#findings(job, { pieceBytes: SAMPLE.pieceBytes, ahead: 1 })) {
+        conclusions.add(findings, line);
+        if (++pieces === SAMPLE.pieces) break;
+      }
+      if (pieces < SAMPLE.pieces) return conclusions;
+      // A column that has had no value so far will most likely get one.
+      const isBlank =
+        job.typed === undefined && this.#form.names.some((_, at) => conclusions.typeOf(at).kind === "void");
+      const verdict = isBlank ? undefined : conclusions.verdict();
+      if (verdict !== undefined) {
+        this.#guess = new TypeGuess(job, conclusions, verdict);
+        onGuess(() => this.#guessHolds());
+        return conclusions;
+      }
+    }
+    for await (const [findings, line] of this.#findings(job)) conclusions.add(findings, line);
+    return conclusions;
+  }
+
+  async #guessHolds(): Promise<boolean> {
+    return (await this.#guess?.settle(this.#findings(this.#guess.job))) ?? true;
+  }
+
+  async *#findings(job: SurveyJob, reading?: Partial<PieceReading>): AsyncGenerator<[readonly Findings[], number]> {
+    for await (const [piece, line] of this.#pieces(job, reading)) if (!("rejects" in piece)) yield [piece.fields, line];
   }
 
   /**

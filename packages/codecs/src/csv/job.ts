@@ -1,6 +1,7 @@
 import type { DataType } from "@sluice/core";
 import type { RawColumn } from "../columns/raw-column.ts";
 import type { Spelling } from "./local-values.ts";
+import type { Findings } from "./survey.ts";
 import type { Syntax } from "./syntax.ts";
 import type { Grid } from "./tokenize.ts";
 import type { ValueRules } from "./value-rules.ts";
@@ -30,6 +31,8 @@ export interface DecodeJob {
   /** Whether a malformed row stays, with nulls for what cannot be read. */
   readonly permissive: boolean;
   readonly withFields: boolean;
+  /** A survey to make of the same records, which should have so many fields. */
+  readonly survey?: (SurveyJob & Pick<Rules, "width">) | undefined;
 }
 
 export interface SurveyJob {
@@ -48,6 +51,8 @@ export interface Decoded extends Outcome {
   readonly columns: readonly RawColumn[];
   readonly fields: readonly RawColumn[];
   readonly rowLines: Int32Array;
+  /** What the job's `survey` found. */
+  readonly findings?: readonly Findings[] | undefined;
   readonly rejects: readonly { readonly line: number; readonly reason: string; readonly bytes: Uint8Array }[];
 }
 

@@ -24,11 +24,12 @@ interface KernelExports {
     escaper: number,
   ): number;
   lastBoundary(text: Address, length: number, delimiter: number, quote: number, escaper: number): number;
-  /** Writes the numbers of some rows, and returns how many. */
-  firstOfEachForm(...args: [...FieldCells, out: Address]): number;
-  /** These two return the number of nulls. */
-  readFixed(...args: [...FieldCells, target: number, validity: Address, out: Address]): number;
+  /** Writes, for each form that the values have, the first row with it, in order. Returns how many it wrote. */
+  firstOfEachForm(...args: [...FieldCells, forms: Address]): number;
+  /** These two return the number of nulls. This one also does the work of `firstOfEachForm`, whose result `formCount` gives. */
+  readFixed(...args: [...FieldCells, target: number, forms: Address, validity: Address, out: Address]): number;
   readTexts(...args: [...FieldCells, validity: Address, offsets: Address, out: Address]): number;
+  formCount(): number;
 }
 
 // TypeScript declares this global only together with the browser's.
@@ -37,9 +38,12 @@ declare const WebAssembly: {
   Instance: new (module: object) => { readonly exports: KernelExports };
 };
 
-const TEXT: Address = 1024;
-/** The kernel reads and writes 16 bytes at a time, and so may pass the end of a buffer. */
-const SLACK = 32;
+/** The kernel's own constants lie below this. */
+const TEXT: Address = 4096;
+/** The kernel reads up to 64 bytes at a time, and so may pass the end of a buffer. */
+const SLACK = 80;
+/** The room for what `firstOfEachForm` writes. */
+const FORMS_BYTES = 32;
 const PAGE_BYTES = 1 << 16;
 /** A smaller piece is not worth loading the kernel for. A larger one would take too much of its memory, which never shrinks. */
 const PIECE_BYTES = { least: 32 << 10, most: 8 << 20 };
@@ -90,6 +94,8 @@ export class LoadedPiece {
   readonly #syntax: Syntax;
   /** Where a call writes its results. */
   readonly #out: Address;
+  /** What `firstOfEachForm` gives for the fields that `column` has read. */
+  readonly #forms = new Map<number, number[] | undefined>();
 
   private constructor(bytes: Buffer, syntax: Syntax) {
     const [cells, room] = [aligned(TEXT + bytes.length + SLACK), 8 * (bytes.length + SLACK)];
@@ -133,14 +139,16 @@ export class LoadedPiece {
 
   /** If the field has only plain numbers and dates: the first row with each form of those. All `rows` records must have `width` cells. */
   firstOfEachForm(field: number, width: number, rows: number): number[] | undefined {
-    const count = this.#kernel.firstOfEachForm(...this.#cellsOf(field, width, rows), this.#out);
-    return count < 0 ? undefined : [...new Int32Array(this.#kernel.memory.buffer, this.#out, count)];
+    return (
+      this.#forms.get(field) ??
+      this.#formsWritten(this.#kernel.firstOfEachForm(...this.#cellsOf(field, width, rows), this.#out))
+    );
   }
 
   /** The field as a column of this kind of type, if all its values are in their commonest spelling. An empty cell is null. */
   column(field: number, width: number, rows: number, kind: string): RawColumn | undefined {
     const { buffer } = this.#kernel.memory;
-    const [validity, validityBytes] = [this.#out, ((rows + 63) >>> 6) << 3];
+    const [validity, validityBytes] = [this.#out + FORMS_BYTES, ((rows + 63) >>> 6) << 3];
     const [after, cells] = [validity + validityBytes, this.#cellsOf(field, width, rows)];
     const copy = (start: Address, size: number): ArrayBuffer => buffer.slice(start, start + size);
     const made = (nullCount: number, values: ArrayBuffer, offsets?: ArrayBuffer): RawColumn => ({
@@ -161,9 +169,14 @@ export class LoadedPiece {
     }
     const target = TARGETS[kind];
     if (target === undefined) return undefined;
-    new Uint8Array(buffer, after, rows * target[1]).fill(0);
-    const nulls = this.#kernel.readFixed(...cells, target[0], validity, after);
-    return nulls < 0 ? undefined : made(nulls, copy(after, rows * target[1]));
+    const nulls = this.#kernel.readFixed(...cells, target[0], this.#out, validity, after);
+    if (nulls < 0) return undefined;
+    this.#forms.set(field, this.#formsWritten(this.#kernel.formCount()));
+    return made(nulls, copy(after, rows * target[1]));
+  }
+
+  #formsWritten(count: number): number[] | undefined {
+    return count < 0 ? undefined : [...new Int32Array(this.#kernel.memory.buffer, this.#out, count)];
   }
 
   #cellsOf(field: number, width: number, rows: number): FieldCells {

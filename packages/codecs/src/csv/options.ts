@@ -1,3 +1,4 @@
+import type { SourceRequest } from "@sluice/core";
 import { SluiceError } from "@sluice/core";
 import type { Chunks } from "../bytes/byte-queue.ts";
 import type { TimeParsers } from "../json/conversions.ts";
@@ -8,8 +9,10 @@ import { NONE } from "./syntax.ts";
 export interface CsvInput {
   /** The file's name, for errors and malformed records. */
   readonly origin: string;
-  /** Gives the same bytes from the start each time: a file is read once for its types, and then for its rows. */
+  /** Gives the same bytes from the start each time: a file may be read once for its types, and then for its rows. */
   chunks(): Chunks;
+  /** As in core's `SourceRequest`. With it, a large file's types are guessed from its start, and checked as its rows are read. */
+  readonly onGuess?: SourceRequest["onGuess"];
 }
 
 /** What reading and writing share. All but `conventions` are Spark's options of the same names. */

@@ -14,6 +14,8 @@ const PIECES_IN_PLACE = 2;
 export interface PieceReading {
   readonly origin: string;
   readonly pieceBytes: number;
+  /** How many pieces to work on at once. By default, enough for every thread. */
+  readonly ahead?: number;
   /** Is shown the text before it is cut, and may settle a part of the syntax that the text so far had left open. */
   syntaxFor(bytes: Buffer): Syntax | Promise<Syntax>;
 }
@@ -42,7 +44,7 @@ export async function* runOnPieces(
   };
   try {
     queue.drop((await queue.peek(start.offset)).length);
-    for await (const outcome of inOrder(wholeRecords(queue, reading), work)) {
+    for await (const outcome of inOrder(wholeRecords(queue, reading), work, reading.ahead)) {
       if (outcome === undefined) throw tooLong({ file: reading.origin, line });
       yield [outcome, line];
       line += outcome.lines;

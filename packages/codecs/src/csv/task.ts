@@ -17,6 +17,11 @@ export default function runJob({ bytes, rules, job }: Request): Handover<Decoded
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const grid = tokenize(text, rules.syntax, { piece: LoadedPiece.of(text, rules.syntax) });
   if (job.kind === "survey") return { output: survey(grid, rules, job) };
-  const output = decode(grid, rules, job);
+  const decoded = decode(grid, rules, job);
+  // The survey comes second, since the kernel notes the forms of the values that it decodes.
+  const output = {
+    ...decoded,
+    findings: job.survey && survey(grid, { ...rules, width: job.survey.width }, job.survey).fields,
+  };
   return { output, transfer: buffersOf([...output.columns, ...output.fields]) };
 }

@@ -12,6 +12,7 @@
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
+import { noteBuffers } from "./heap-growth.ts";
 import type { Reply, Request } from "./protocol.ts";
 
 /** Past this many, the main thread cannot consume what they produce, and each still costs memory. */
@@ -87,6 +88,7 @@ export function runTask<Input, Output>(
   input: Input,
   transfer: readonly ArrayBuffer[] = [],
 ): Promise<Output> {
+  noteBuffers(transfer.reduce((sum, { byteLength }) => sum + byteLength, 0));
   return leastBusy().run(task, input, transfer);
 }
 

@@ -28,6 +28,13 @@ export interface SourceRequest {
   readonly aliases?: Readonly<Record<string, readonly string[]>> | undefined;
   /** Where the pipeline's own outputs lie. A source that lists a folder must pass over those inside it. */
   readonly outputs?: readonly string[] | undefined;
+  /**
+   * Present if the source may guess types from the start of the data, so as to read it only once. It reports each guess
+   * with a function that tells whether all of the data bears it out. If that is not so, a scan may fail in any way: the
+   * run has had no effect yet, and starts again without this.
+   * @internal
+   */
+  readonly onGuess?: ((holds: () => Promise<boolean>) => void) | undefined;
 }
 
 /**

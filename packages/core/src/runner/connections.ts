@@ -6,6 +6,7 @@ import type { Input, Output, Pipeline, Stream } from "../model/pipeline.ts";
 import { type OpenInput, openInput } from "../project/read-dataset.ts";
 import { resolveDataset } from "../project/resolve-dataset.ts";
 import { emptyingCleanPartitions } from "./batch/quarantine-partitions.ts";
+import type { TypeGuesses } from "./type-guesses.ts";
 
 export interface ConnectedInput extends OpenInput {
   readonly input: Input;
@@ -37,11 +38,22 @@ export class Connections {
   }
 
   /** `outputs` are the pipeline's own, which the input must not read. */
-  async input(input: Input, canResume: boolean, outputs: readonly Dataset[]): Promise<ConnectedInput> {
+  async input(
+    input: Input,
+    canResume: boolean,
+    outputs: readonly Dataset[],
+    guesses?: TypeGuesses,
+  ): Promise<ConnectedInput> {
     try {
       const wanted = input.resumes !== false && canResume;
       const { schema, aliases } = input;
-      const request = { schema, aliases, resumes: wanted, outputs: outputs.flatMap(({ location }) => location ?? []) };
+      const request = {
+        schema,
+        aliases,
+        resumes: wanted,
+        outputs: outputs.flatMap(({ location }) => location ?? []),
+        onGuess: guesses?.add,
+      };
       const opened = await openInput(input.dataset, request, this.#context);
       const { dataset, reader } = opened;
       if (wanted && input.resumes === true && reader.advance === undefined) {

@@ -37,12 +37,14 @@ import { type RunningTotals, warnOfPartialTotals, withRunningTotals } from "./re
 import type { Sessions } from "./sessions.ts";
 import { driftOnly } from "./steps/drift-only.ts";
 import { RuleHistory } from "./steps/rule-history.ts";
+import type { TypeGuesses } from "./type-guesses.ts";
 
 export interface PipelineRunRequest {
   readonly pipeline: Pipeline;
   readonly runId: string;
   readonly sampleRows?: boolean | undefined;
   readonly fullRefresh?: boolean | undefined;
+  readonly guesses?: TypeGuesses | undefined;
   readonly onEvent: (event: PipelineEvent) => void;
 }
 
@@ -123,8 +125,11 @@ export class PipelineRun {
     const canResume =
       pipeline.stream !== undefined || (holders.length > 0 && holders.every(({ writer }) => writer.progress));
     const destinations = this.#outputs.map(({ dataset }) => dataset);
+    // A run that may resume compares its columns with those of earlier runs, and would warn of a guess as of a change.
+    const mayResume = canResume && pipeline.inputs.some(({ resumes }) => resumes !== false);
+    const guesses = mayResume ? undefined : this.#request.guesses;
     for (const input of pipeline.inputs)
-      this.#inputs.push(await this.#connections.input(input, canResume, destinations));
+      this.#inputs.push(await this.#connections.input(input, canResume, destinations, guesses));
     warnOfPartialTotals(this.#totals, this.#inputs, this.#log);
     if (pipeline.keepsState || this.resumes) {
       if (holders.length === 0) {

@@ -7,6 +7,7 @@ import type { Pipeline } from "../model/pipeline.ts";
 import type { PipelineEvent, RunResult } from "../model/run-result.ts";
 import { emptyResult, mergeResults } from "./merge-results.ts";
 import type { PipelineRun, PipelineRunRequest } from "./pipeline-run.ts";
+import { TypeGuesses } from "./type-guesses.ts";
 
 /** How long a stream with no interval waits when nothing has arrived. */
 const IDLE_MILLISECONDS = 250;
@@ -52,10 +53,11 @@ export class PipelineRunner {
     let total = emptyResult(pipeline.name, runId);
     let retry: { until: number; wait: number } | undefined;
     let connected = false;
+    let guesses = TypeGuesses.allowedIn(pipeline);
     for (;;) {
       // A stream that is opened again after a fault must not replace what it has written since it began.
       const fullRefresh = options.fullRefresh && total.batches === 0;
-      const run = this.#newRun({ pipeline, runId, sampleRows, fullRefresh, onEvent }, signal);
+      const run = this.#newRun({ pipeline, runId, sampleRows, fullRefresh, guesses, onEvent }, signal);
       try {
         await run.open();
         for await (const result of batchesOf(run, pipeline, options.once === true, halt, onEvent)) {
@@ -70,6 +72,12 @@ export class PipelineRunner {
         return total;
       } catch (caught) {
         if (signal.aborted) throw interrupted();
+        // Any error may come of a wrong guess. If the guesses cannot even be checked, the error stands.
+        if (guesses && !(await guesses.allHold().catch(() => true))) {
+          this.#log.info("later rows of an input have other types than its first ones, so the run starts again");
+          guesses = undefined;
+          continue;
+        }
         const error = toSluiceError(caught);
         retry ??= { until: Date.now() + RETRY_FOR_MILLISECONDS, wait: FIRST_RETRY_MILLISECONDS };
         if (!pipeline.stream || !connected || !error.details.transient || Date.now() > retry.until) throw error;

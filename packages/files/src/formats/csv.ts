@@ -9,9 +9,9 @@ import { tableReader } from "./tables.ts";
 import { timeFormatters } from "./time-patterns.ts";
 
 export const reader: Format["reader"] = async (settings) => {
-  const { options } = settings;
+  const { options, onGuess } = settings;
   const { openIfRegular, ...tables } = await tableReader(settings, (file, given, declared) =>
-    CsvFile.open({ origin: file.location, chunks: () => contentOf(file) }, given, declared),
+    CsvFile.open({ origin: file.location, chunks: () => contentOf(file), onGuess }, given, declared),
   );
   return {
     ...tables,

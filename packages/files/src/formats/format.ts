@@ -7,6 +7,7 @@ import type {
   NativeSource,
   Predicate,
   Schema,
+  SourceRequest,
   Sql,
 } from "@sluice/core";
 import type { Storage } from "@sluice/storage";
@@ -24,6 +25,7 @@ export interface Settings<Options> {
   readonly options: Options;
   readonly conventions: Dataset["conventions"];
   readonly log: Logger;
+  readonly onGuess?: SourceRequest["onGuess"];
 }
 
 export interface FileScan {

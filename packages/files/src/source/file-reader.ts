@@ -51,11 +51,11 @@ export class FileReader implements Reader {
   #keepsListing = false;
 
   constructor(request: SourceRequest, options: SourceOptions, format: FormatName | undefined, context: Context) {
-    const { dataset, schema, resumes } = request;
+    const { dataset, schema, resumes, onGuess } = request;
     this.#request = request;
     this.#dataset = dataset;
     this.#declared = schema;
-    this.#settings = { options, conventions: dataset.conventions, log: withoutRepeats(context.log) };
+    this.#settings = { options, conventions: dataset.conventions, log: withoutRepeats(context.log), onGuess };
     this.#signal = context.signal;
     const basePath = options.basePath === undefined ? undefined : context.project.resolvePath(options.basePath);
     this.#lister = new Lister(siteOf(dataset, context), request, this.#settings, basePath);

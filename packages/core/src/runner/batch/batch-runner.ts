@@ -20,6 +20,7 @@ import type { CheckedStep } from "../steps/rule-evaluator.ts";
 import type { BatchHistory } from "../steps/rule-history.ts";
 import type { StepDefiner } from "../steps/step-definer.ts";
 import type { Views } from "../steps/views.ts";
+import type { TypeGuesses } from "../type-guesses.ts";
 import { attachInputs, type BatchInputs } from "./batch-inputs.ts";
 import { DeadLetters } from "./dead-letters.ts";
 import { explainOutput, outputQuery } from "./output-query.ts";
@@ -32,6 +33,7 @@ export interface Batch extends BatchInputs {
   /** Called when every output is staged, with their row counts: the progress to commit with each, by its name. */
   readonly progress?: ((rows: Readonly<Record<string, number>>) => ReadonlyMap<string, Progress>) | undefined;
   readonly sampleRows?: boolean | undefined;
+  readonly guesses?: TypeGuesses | undefined;
   readonly onEvent: (event: PipelineEvent) => void;
 }
 
@@ -137,6 +139,8 @@ export class BatchRunner {
         });
         if (write) pending.push({ ...target, write, milliseconds: performance.now() - began });
       }
+      if (batch.guesses && !(await batch.guesses.allHold()))
+        throw new SluiceError("internal", "an input's types were guessed wrong");
       context.signal.throwIfAborted();
       const progress = stopped
         ? undefined

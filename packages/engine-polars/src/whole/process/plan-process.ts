@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import type { FileHandle } from "node:fs/promises";
 import { createRequire } from "node:module";
+import { noteBuffers } from "@sluice/codecs/columns";
 import { messageOf } from "@sluice/core";
 import { itemAt } from "@sluice/sql";
 import type { Memory } from "../../execution/memory.ts";
@@ -182,6 +183,7 @@ async function frameOf(file: FileHandle, { rows, columns }: ResultPiece, slots: 
   const data = await Promise.all(
     columns.map(async ({ position, size }, at) => {
       noteAllocation(size);
+      noteBuffers(size);
       return decodeIpc([await readExactly(file, position, size)], itemAt(slots, at).type, rows);
     }),
   );
