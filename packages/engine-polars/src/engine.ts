@@ -24,7 +24,11 @@ async function open(request: SessionRequest, context: Context, tuning: Tuning): 
     async query(query) {
       const plan = await catalog.resolve(query);
       const schema = plan.output.map(({ name, type }) => ({ name, type }));
-      return { schema, batches: () => runner.batches(plan, schema), indexedBatches: () => runner.indexedBatches(plan) };
+      return {
+        schema,
+        batches: (offer) => runner.batches(plan, schema, offer),
+        indexedBatches: (offer) => runner.indexedBatches(plan, offer),
+      };
     },
     explain: async (query) => explain(await runner.plan(await catalog.resolve(query))),
     statistics: () => runner.statistics,

@@ -4,6 +4,8 @@ export interface Tuning {
   readonly leastWholeRows: number;
   /** The most bytes of decoded Parquet that a part which only filters and projects reads at a time. */
   readonly sliceBytes: number;
+  /** Polars encodes rows for a sink of Parquet if they come so many bytes at a time. Fewer would be too small a row group. */
+  readonly leastEncodedBytes: number;
   /** The bytes that an operator may hold before it spills to disk. By default they follow from the memory limit. */
   readonly operatorBytes?: number;
   /** The bytes that a whole plan may be expected to need before it is split. By default, all that the limit leaves. */
@@ -12,4 +14,4 @@ export interface Tuning {
   onWholePlan?(failure: string | undefined, portions: number | undefined): void;
 }
 
-export const TUNING: Tuning = { leastWholeRows: 100_000, sliceBytes: 32 * 2 ** 20 };
+export const TUNING: Tuning = { leastWholeRows: 100_000, sliceBytes: 32 * 2 ** 20, leastEncodedBytes: 4 * 2 ** 20 };

@@ -115,7 +115,7 @@ export const NATIVE: [expression: string, signatures: string[]][] = [
 
   ["a[b]", ["array<string> & int", "array<struct<x:int>> & bigint", "array<array<int>> & int"]],
   ...each(
-    ["element_at(a, 2)", "try_element_at(a, -1)", "size(a)", "array_size(a)"],
+    ["element_at(a, 2)", "try_element_at(a, -1)", "size(a)", "array_size(a)", "array_compact(a)"],
     ["array<string>", "array<array<int>>"],
   ),
   ...each(

@@ -1,4 +1,4 @@
-import { childOf, type IndexedBatch, type IndexedColumn, type Rows } from "@sluice/core";
+import { childOf, type IndexedBatch, type IndexedColumn, type ParquetOffer, type Rows } from "@sluice/core";
 import type { Data, RecordBatch } from "apache-arrow";
 import { bitAt, shapeOf } from "./layout.ts";
 
@@ -7,9 +7,9 @@ export function asIndexed({ data, numRows }: RecordBatch): IndexedBatch {
 }
 
 /** The rows in the form that costs their maker least. */
-export async function* indexedBatches(rows: Rows): AsyncGenerator<IndexedBatch> {
-  if (rows.indexedBatches) yield* rows.indexedBatches();
-  else for await (const batch of rows.batches()) yield asIndexed(batch);
+export async function* indexedBatches(rows: Rows, offer?: ParquetOffer): AsyncGenerator<IndexedBatch> {
+  if (rows.indexedBatches) yield* rows.indexedBatches(offer);
+  else for await (const batch of rows.batches(offer)) yield asIndexed(batch);
 }
 
 export function hasNulls({ values, indices }: IndexedColumn): boolean {
@@ -26,14 +26,16 @@ export function rowBytes(batch: IndexedBatch): Float64Array {
   if (known) return known;
   const sizes = new Float64Array(batch.length);
   const groups = new Map<Int32Array, Data[]>();
-  const rowEdges = allRows(sizes.length + 1);
   let fixedBytes = 0;
   for (const { values, indices } of batch.columns) {
     if (indices) groups.set(indices, [...(groups.get(indices) ?? []), values]);
     else if (shapeOf(values) === "fixed") fixedBytes += values.stride * values.ArrayType.BYTES_PER_ELEMENT;
-    else addSpans(values, rowEdges, sizes);
+    else if (shapeOf(values) === "bytes" && values.length > 0) {
+      fixedBytes += 4;
+      addLengths(values.valueOffsets, 1, sizes);
+    } else addSpans(values, allRows(sizes.length + 1), sizes);
   }
-  addLengths(rowEdges, fixedBytes, sizes);
+  for (let row = 0; row < sizes.length; row++) sizes[row] = (sizes[row] ?? 0) + fixedBytes;
   for (const [indices, columns] of groups) {
     const each = new Float64Array(Math.min(...columns.map((column) => column.length)));
     const edges = allRows(each.length + 1);

@@ -8,6 +8,7 @@ import { isMemoryShort } from "../workers/short-memory.ts";
 import type { ParquetCompression } from "./compression.ts";
 import { UNENCODABLE } from "./encode/column-buffers.ts";
 import { FileFooter } from "./encode/file-footer.ts";
+import { foreignGroups } from "./encode/foreign-groups.ts";
 import { firstToFill, leavesOf } from "./encode/group-encoder.ts";
 import type { RowGroup } from "./encode/row-group.ts";
 import { type StoredField, storedFields } from "./encode/schema.ts";
@@ -124,6 +125,14 @@ export class ParquetWriter {
       this.#endGroup();
       await this.#drain(GROUPS_IN_FLIGHT);
     }
+  }
+
+  /** Adds the rows of the file that a `ParquetOffer` was given. It must be in this writer's compression. */
+  async addEncoded(file: Buffer, rows: number): Promise<void> {
+    this.#endGroup();
+    this.#compressing.push(...foreignGroups(file, this.#fields).map((group) => Promise.resolve(group)));
+    this.#rows += rows;
+    await this.#drain(0);
   }
 
   /** Writes the waiting rows as a row group. */

@@ -6,7 +6,7 @@ const BUSY = { bytes: 128 * 2 ** 20, milliseconds: 2000 };
 const GROWTH_PERCENT = 300;
 
 let bytesInPeriod = 0;
-let period: NodeJS.Timeout | undefined;
+let isTiming = false;
 let isRaised = false;
 
 /**
@@ -17,17 +17,23 @@ let isRaised = false;
 export function noteBuffers(bytes: number): void {
   if (isMemoryShort()) return;
   bytesInPeriod += bytes;
-  period ??= setTimeout(endPeriod, BUSY.milliseconds).unref();
+  if (!isTiming) startPeriod();
   if (isRaised || bytesInPeriod < BUSY.bytes) return;
   isRaised = true;
   setFlagsFromString(`--heap-growing-percent=${GROWTH_PERCENT}`);
   process.prependListener("exit", restore);
 }
 
+function startPeriod(): void {
+  isTiming = true;
+  setTimeout(endPeriod, BUSY.milliseconds).unref();
+}
+
 function endPeriod(): void {
   if (isRaised && bytesInPeriod < BUSY.bytes) restore();
   bytesInPeriod = 0;
-  period = isRaised ? setTimeout(endPeriod, BUSY.milliseconds).unref() : undefined;
+  isTiming = false;
+  if (isRaised) startPeriod();
 }
 
 function restore(): void {

@@ -79,12 +79,26 @@ export interface StepStatistics {
 export interface Rows {
   readonly schema: Schema;
   /** Runs the query. Batches have `arrowType`'s layout. Leaving the loop early stops the work. */
-  batches(): AsyncIterable<RecordBatch>;
+  batches(offer?: ParquetOffer): AsyncIterable<RecordBatch>;
   /**
    * Instead of `batches`: the same rows, without copying the values that a join or an explode repeats. Whoever wraps
    * `batches` must wrap this too, or leave it out.
    */
-  readonly indexedBatches?: (() => AsyncIterable<IndexedBatch>) | undefined;
+  readonly indexedBatches?: ((offer?: ParquetOffer) => AsyncIterable<IndexedBatch>) | undefined;
+}
+
+/**
+ * A sink's offer to take rows as Parquet, for an engine that encodes them faster than it hands them over. The engine may
+ * ignore it, or use it for any of the rows.
+ * @internal
+ */
+export interface ParquetOffer {
+  readonly compression: "uncompressed" | "snappy" | "gzip" | "brotli" | "zstd" | "lz4";
+  /**
+   * Is called in place of a batch, between the batches before and after it. The file has the columns by position, all flat
+   * and optional, in the physical types that Sluice's own writer gives them, and with no NaN.
+   */
+  take(file: Buffer, rows: number): Promise<void>;
 }
 
 export interface IndexedBatch {

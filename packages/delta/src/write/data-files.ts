@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { asIndexed, conformFields, groupByKey } from "@sluice/codecs/columns";
-import { ParquetWriter, type WrittenParquet } from "@sluice/codecs/parquet";
-import { inContext, makeBatch, type Rows, SluiceError, Types, type Value } from "@sluice/core";
+import { ParquetWriter, takesParquetOf, type WrittenParquet } from "@sluice/codecs/parquet";
+import { inContext, makeBatch, type ParquetOffer, type Rows, SluiceError, Types, type Value } from "@sluice/core";
 import { joinLocation, NULL_FOLDER } from "@sluice/storage";
 import type { Data } from "apache-arrow";
 import type { Add, Metadata } from "../log/actions.ts";
@@ -77,8 +77,16 @@ export async function writeDataFiles(
     all.push(file);
     return file;
   };
+  const isAsGiven = schema.every(({ name, length }, at) => name === rows.schema[at]?.name && length === undefined);
+  const offer: ParquetOffer | undefined =
+    partitions.length === 0 &&
+    isAsGiven &&
+    !schema.some(({ required }) => required) &&
+    takesParquetOf(fileFields, rows.schema)
+      ? { compression: "snappy", take: (file, count) => fileFor("", []).writer.addEncoded(file, count) }
+      : undefined;
   try {
-    for await (const given of rows.batches()) {
+    for await (const given of rows.batches(offer)) {
       if (given.numRows === 0) continue;
       const columns = conformFields(given.data, rows.schema, schema);
       const columnOf = (field: TableField): Data => {

@@ -111,7 +111,7 @@ export class Execution {
 
   private operator(plan: Plan, scope: Scope, step: string | undefined): Frames {
     const part = this.query.parts.get(plan);
-    if (part) return part.frames(this.partContext(scope.slots(plan), step));
+    if (part) return part.frames(this.partContext(plan, scope.slots(plan), step));
     switch (plan.kind) {
       case "scan":
         return evenChunks(this.readers.get(plan)?.shift() ?? scan(plan));
@@ -140,13 +140,14 @@ export class Execution {
     }
   }
 
-  private partContext(slots: readonly Slot[], step: string | undefined): PartContext {
+  private partContext(top: Plan, slots: readonly Slot[], step: string | undefined): PartContext {
     const stepDone = (id: number, statistics: StepStatistics): void => {
       this.clock.deduct(statistics.milliseconds);
       this.surroundings.stepDone(id, statistics);
     };
     return {
       slots,
+      encodes: top === this.query.plan ? this.query.encodes : undefined,
       step,
       check: () => this.checkStopped(),
       stepDone,

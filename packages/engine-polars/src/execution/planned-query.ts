@@ -1,4 +1,4 @@
-import type { StepStatistics } from "@sluice/core";
+import type { ParquetOffer, StepStatistics } from "@sluice/core";
 import type { Join, Plan } from "@sluice/sql";
 import type { Frames } from "../operators/operator.ts";
 import type { Slot } from "../polars/storage-type.ts";
@@ -7,6 +7,8 @@ import type { Slot } from "../polars/storage-type.ts";
 export interface PlannedQuery {
   readonly plan: Plan;
   readonly parts: ReadonlyMap<Plan, PolarsPart>;
+  /** Present if the query's rows may be `EncodedFrame`s in this compression. */
+  readonly encodes?: ParquetOffer["compression"] | undefined;
 }
 
 export interface PolarsPart {
@@ -17,6 +19,8 @@ export interface PolarsPart {
 export interface PartContext {
   /** The part's columns that the rest of the query reads. */
   readonly slots: readonly Slot[];
+  /** The query's `encodes`, if the part gives the query's own rows. */
+  readonly encodes: PlannedQuery["encodes"];
   /** The step that the part's topmost operator belongs to. */
   readonly step: string | undefined;
   /** Throws if the query was abandoned. */

@@ -1,9 +1,17 @@
 import { declareMemoryShort } from "@sluice/codecs/columns";
-import { type Context, type IndexedBatch, makeBatch, type Schema, type StepStatistics } from "@sluice/core";
+import {
+  type Context,
+  type IndexedBatch,
+  makeBatch,
+  type ParquetOffer,
+  type Schema,
+  type StepStatistics,
+} from "@sluice/core";
 import type { Plan } from "@sluice/sql";
 import type { RecordBatch } from "apache-arrow";
 import { slotOf } from "../lower/columns.ts";
 import type { Frames } from "../operators/operator.ts";
+import { EncodedFrame } from "../polars/encoded-frame.ts";
 import type { Frame } from "../polars/frame.ts";
 import { noteSessionEnded } from "../polars/garbage.ts";
 import type { Slot } from "../polars/storage-type.ts";
@@ -55,27 +63,30 @@ export class Runner {
   }
 
   /** Optimizes a query, and finds the parts of it that Polars can run by itself. */
-  plan(written: Plan, onLarge?: () => void): Promise<PlannedQuery> {
-    return this.wholePlans.plan(written, ({ id }) => this.surroundings.kept.has(id), onLarge);
+  plan(written: Plan, options?: Parameters<WholePlans["plan"]>[2]): Promise<PlannedQuery> {
+    return this.wholePlans.plan(written, ({ id }) => this.surroundings.kept.has(id), options);
   }
 
-  batches(plan: Plan, schema: Schema): AsyncGenerator<RecordBatch> {
-    return this.results(plan, function* (frame, slots): Generator<RecordBatch> {
+  batches(plan: Plan, schema: Schema, offer?: ParquetOffer): AsyncGenerator<RecordBatch> {
+    return this.results(plan, offer, function* (frame, slots): Generator<RecordBatch> {
       for (const { columns, rows } of frame.toArrow(slots)) yield makeBatch(schema, columns, rows);
     });
   }
 
-  indexedBatches(plan: Plan): AsyncGenerator<IndexedBatch> {
-    return this.results(plan, (frame, slots) => frame.toIndexed(slots));
+  indexedBatches(plan: Plan, offer?: ParquetOffer): AsyncGenerator<IndexedBatch> {
+    return this.results(plan, offer, (frame, slots) => frame.toIndexed(slots));
   }
 
-  private async *results<T>(plan: Plan, convert: Convert<T>): AsyncGenerator<T> {
+  private async *results<T>(plan: Plan, offer: ParquetOffer | undefined, convert: Convert<T>): AsyncGenerator<T> {
     // The engine works on the next batch while the caller writes this one.
     const left = new AbortController();
-    const batches = readAhead(this.run(plan, convert, left.signal), () => left.abort());
+    const batches = readAhead(this.run(plan, offer?.compression, convert, left.signal), () => left.abort());
     this.running.add(batches);
     try {
-      yield* batches;
+      for await (const each of batches) {
+        if (each instanceof EncodedFrame) await offer?.take(each.file, each.rows);
+        else yield each;
+      }
       this.surroundings.checkSignal();
     } finally {
       this.running.delete(batches);
@@ -96,16 +107,22 @@ export class Runner {
     yield* new Execution(await this.plan(written), { ...this.surroundings, stepDone: () => {} }).frames();
   }
 
-  private async *run<T>(written: Plan, convert: Convert<T>, left: AbortSignal): AsyncGenerator<T> {
+  private async *run<T>(
+    written: Plan,
+    encodes: PlannedQuery["encodes"],
+    convert: Convert<T>,
+    left: AbortSignal,
+  ): AsyncGenerator<T | EncodedFrame> {
     this.surroundings.checkSignal();
     const warning = new JoinWarning(written, this.context.log, (part) => this.sample(part));
-    const query = await this.plan(written, () => this.wholePlans.process.warmUp());
+    const query = await this.plan(written, { onLarge: () => this.wholePlans.process.warmUp(), encodes });
     const slots = query.plan.output.map(slotOf);
     const execution = new Execution(query, {
       ...this.surroundings,
       isAbandoned: () => left.aborted,
       repeatedMatches: (join, step, factor) => warning.report(join, step, factor),
     });
-    for await (const frame of execution.frames()) yield* convert(frame, slots);
+    for await (const frame of execution.frames())
+      yield* frame instanceof EncodedFrame ? [frame] : convert(frame, slots);
   }
 }

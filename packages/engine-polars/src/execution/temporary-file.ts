@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { openSync, unlinkSync } from "node:fs";
+import { openSync, unlinkSync, writevSync } from "node:fs";
 import { type FileHandle, open, unlink } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -28,4 +28,11 @@ export async function readExactly(file: FileHandle, position: number, size: numb
   const { buffer, bytesRead } = await file.read(Buffer.allocUnsafeSlow(size), 0, size, position);
   if (bytesRead < size) throw new Error("a temporary file was cut short");
   return buffer;
+}
+
+/** Returns how many bytes they have. */
+export function writeParts(file: number, parts: readonly Uint8Array[], position: number): number {
+  const size = parts.reduce((sum, part) => sum + part.length, 0);
+  if (writevSync(file, parts, position) < size) throw new Error("the disk is full");
+  return size;
 }

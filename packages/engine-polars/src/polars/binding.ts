@@ -54,6 +54,7 @@ export interface NativeFrame {
   /** A frame for each value of the columns. Rows keep their order within it. */
   partitionBy(names: readonly string[], ordersFrames: boolean, keepsColumns: boolean): NativeFrame[];
   lazy(): NativeLazyFrame;
+  writeParquet(target: { write(part: Buffer): void }, compression: string): void;
   writeIpcStream(target: { write(part: Buffer): void }, compression: "uncompressed"): void;
 }
 

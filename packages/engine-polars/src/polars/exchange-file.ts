@@ -1,5 +1,5 @@
-import { closeSync, readSync, writevSync } from "node:fs";
-import { anonymousFileSync } from "../execution/temporary-file.ts";
+import { closeSync, readSync } from "node:fs";
+import { anonymousFileSync, writeParts } from "../execution/temporary-file.ts";
 import { type NativeFrame, polars } from "./binding.ts";
 
 /** Where in the file some rows are, as an Arrow IPC stream. */
@@ -50,7 +50,7 @@ export class ExchangeFile {
   }
 
   private write(frame: NativeFrame): Piece {
-    const piece = { position: this.end, size: writeFrame(frame, this.file, this.end) };
+    const piece = { position: this.end, size: writeParts(this.file, ipcPartsOf(frame), this.end) };
     this.end += piece.size;
     return piece;
   }
@@ -62,13 +62,11 @@ export class ExchangeFile {
   }
 }
 
-/** Writes the frame to the open file as an Arrow IPC stream, and returns its size. */
-export function writeFrame(frame: NativeFrame, file: number, position: number): number {
+/** The frame as an Arrow IPC stream, in several parts. */
+export function ipcPartsOf(frame: NativeFrame): Buffer[] {
   const parts: Buffer[] = [];
   frame.rechunk().writeIpcStream({ write: (part) => void parts.push(part) }, "uncompressed");
-  const size = parts.reduce((sum, part) => sum + part.length, 0);
-  if (writevSync(file, parts, position) < size) throw new Error("the disk is full");
-  return size;
+  return parts;
 }
 
 function bucketOf(rows: NativeFrame, by: string): number {

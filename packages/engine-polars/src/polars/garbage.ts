@@ -1,3 +1,4 @@
+import { constants, PerformanceObserver } from "node:perf_hooks";
 import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
@@ -13,6 +14,7 @@ const SESSIONS_PER_MAJOR = 40;
 
 let sinceMinor = 0;
 let sinceMajor = 0;
+let isObserving = false;
 let collector: NodeJS.GCFunction | undefined;
 
 export function noteAllocation(bytes: number): void {
@@ -28,7 +30,24 @@ export function noteSessionEnded(): void {
 /** `mostBytes` is how much garbage the memory limit has room for. */
 export async function collectGarbageIfDue(mostBytes: number): Promise<void> {
   if (sinceMajor >= Math.min(MAJOR_EVERY, mostBytes)) await collectGarbage();
-  else if (sinceMinor >= Math.min(MINOR_EVERY, mostBytes / 4)) await collectGarbage("minor");
+  else if (sinceMinor >= Math.min(MINOR_EVERY, mostBytes / 4)) {
+    if (!isObserving) countOwnCollections();
+    await collectGarbage("minor");
+  }
+}
+
+/** V8's own full collections free as much as ours, and unlike ours they leave optimized code in place. */
+function countOwnCollections(): void {
+  isObserving = true;
+  const own = new PerformanceObserver((list) => {
+    const isFull = ({ detail }: { readonly detail?: unknown }): boolean =>
+      typeof detail === "object" &&
+      detail !== null &&
+      "kind" in detail &&
+      detail.kind === constants.NODE_PERFORMANCE_GC_MAJOR;
+    if (list.getEntries().some((entry) => "detail" in entry && isFull(entry))) sinceMajor = sinceMinor;
+  });
+  own.observe({ entryTypes: ["gc"] });
 }
 
 export async function collectGarbage(type?: "minor"): Promise<void> {

@@ -21,21 +21,21 @@ export class LazyPlanRuns {
   private readonly files = new Map<Exchange, Promise<ExchangeFile>>();
   private readonly opened: ExchangeFile[] = [];
 
-  /** Gives `use` the rows of each plan in turn, and frees them. Polars works on the next plan meanwhile. */
+  /** Gives `use` the rows of each plan in turn, and frees them. Two plans run at once, since this thread has work for each too. */
   async each(plans: readonly LazyPlan[], use: (rows: NativeFrame) => void | Promise<void>): Promise<void> {
-    let running: { readonly rows: Promise<NativeFrame> } | undefined;
-    const turn = async (plan: LazyPlan | undefined): Promise<void> => {
-      const next = plan && (await new LazyPlanRun(this).prepare(plan));
-      const rows = await running?.rows;
-      running = next && { rows: next.collect() };
-      // A failure is met at the next turn.
-      running?.rows.catch(() => {});
-      if (rows) await use(rows);
+    const running: Promise<NativeFrame>[] = [];
+    const useFirst = async (): Promise<void> => {
+      for (const rows of running.splice(0, 1)) await use(await rows);
     };
-    for (const plan of [...plans, undefined]) {
-      await turn(plan);
+    for (const plan of plans) {
+      running.push(new LazyPlanRun(this).collect(plan));
+      // A failure is met when the plan's turn comes.
+      running.at(-1)?.catch(() => {});
+      if (running.length < 2) continue;
+      await useFirst();
       await collectGarbage();
     }
+    await useFirst();
   }
 
   async bucket(exchange: Exchange, index: number): Promise<NativeFrame> {
@@ -65,14 +65,9 @@ export class LazyPlanRun {
     this.runs = runs;
   }
 
-  /** Computes what the plan holds or reads from disk, and leaves the rest to be collected. */
-  async prepare(plan: LazyPlan): Promise<NativeLazyFrame> {
-    // Filters, projections and slices may move towards the scans. Polars' other rewrites assume its own semantics.
-    return (await this.build(plan)).optimizationToggle(true, true, true, false, true, false, false, false);
-  }
-
   async collect(plan: LazyPlan): Promise<NativeFrame> {
-    return (await this.prepare(plan)).collect();
+    // Filters, projections and slices may move towards the scans. Polars' other rewrites assume its own semantics.
+    return (await this.build(plan)).optimizationToggle(true, true, true, false, true, false, false, false).collect();
   }
 
   private async build(plan: LazyPlan): Promise<NativeLazyFrame> {
@@ -126,7 +121,7 @@ export class LazyPlanRun {
   }
 }
 
-function parsed(json: string): NativeExpr {
+export function parsed(json: string): NativeExpr {
   return polars().JsExpr.deserialize(Buffer.from(json), "json");
 }
 

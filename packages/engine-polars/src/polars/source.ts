@@ -5,6 +5,7 @@ import { collectNow, native, nativeFrame } from "./collect.ts";
 import { decodeIpc } from "./decode-ipc.ts";
 import { alias, cast, coalesce, col, type Expr, integer, list, struct } from "./dsl.ts";
 import { encodeIpc } from "./encode-ipc.ts";
+import { ipcPartsOf } from "./exchange-file.ts";
 import { noteAllocation } from "./garbage.ts";
 import { allRows } from "./row-numbers.ts";
 import { type ListParts, Span } from "./span.ts";
@@ -192,8 +193,7 @@ export class Source {
 
 /** The frame as an Arrow IPC stream, in several parts. */
 export function toIpc(frame: NativeFrame): Buffer[] {
-  const parts: Buffer[] = [];
-  frame.rechunk().writeIpcStream({ write: (part) => void parts.push(part) }, "uncompressed");
+  const parts = ipcPartsOf(frame);
   noteAllocation(parts.reduce((sum, part) => sum + part.length, 0));
   return parts;
 }

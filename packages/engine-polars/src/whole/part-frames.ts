@@ -9,6 +9,7 @@ import { slotOf } from "../lower/columns.ts";
 import { notable } from "../operators/join/repetition.ts";
 import type { Frames } from "../operators/operator.ts";
 import { evenChunks } from "../operators/scan.ts";
+import { EncodedFrame } from "../polars/encoded-frame.ts";
 import type { Frame } from "../polars/frame.ts";
 import type { LazyPlan, Portioned } from "../polars/lazy-plan.ts";
 import type { Slot } from "../polars/storage-type.ts";
@@ -17,7 +18,9 @@ import type { Estimates } from "./estimates.ts";
 import { joinSamples } from "./join-samples.ts";
 import type { FileRange, ParquetInput, ParquetInputs } from "./parquet-input.ts";
 import type { Part } from "./parts.ts";
+import { encodingOf } from "./process/encoding.ts";
 import type { PlanFailure, PlanProcess, PlanResult } from "./process/plan-process.ts";
+import type { Encoding } from "./process/protocol.ts";
 import { slicesOf } from "./slices.ts";
 import { keySamples } from "./split/key-samples.ts";
 import { leastMemory } from "./split/working-memory.ts";
@@ -30,6 +33,7 @@ const debug = debuglog("sluice");
 const RUNAWAY = { bytes: 2 ** 30, factor: 6 };
 /** After this many failures in a row, the remaining slices are not tried in the same way. */
 const MOST_FAILURES = 2;
+const ENCODED_AT_ONCE = 6;
 
 /** What the parts of one query share. */
 export interface PartRuntime {
@@ -54,10 +58,9 @@ export async function* partFrames(top: Plan, part: Part, runtime: PartRuntime, c
   const ranges = inputs.flatMap((input) => input.ranges);
   const run = new PartRun(top, runtime, context);
   try {
-    for await (const frame of part.kind === "sliced"
-      ? evenChunks(run.sliced(part.scan, ranges))
-      : run.whole(part, ranges)) {
-      yield frame.only(names);
+    const frames = part.kind === "sliced" ? run.sliced(part.scan, ranges) : run.whole(part, ranges);
+    for await (const frame of part.kind === "sliced" && !run.encoding ? evenChunks(frames) : frames) {
+      yield frame instanceof EncodedFrame ? frame : frame.only(names);
     }
   } catch (error) {
     context.check();
@@ -71,6 +74,7 @@ export async function* partFrames(top: Plan, part: Part, runtime: PartRuntime, c
 }
 
 class PartRun {
+  readonly encoding: Encoding | undefined;
   private readonly top: Plan;
   private readonly runtime: PartRuntime;
   private readonly context: PartContext;
@@ -82,6 +86,7 @@ class PartRun {
     this.top = top;
     this.runtime = runtime;
     this.context = context;
+    this.encoding = context.encodes && encodingOf(context.slots, context.encodes, runtime.tuning.leastEncodedBytes);
   }
 
   async *whole({ kind, plan }: Exclude<Part, { kind: "sliced" }>, ranges: readonly FileRange[]): Frames {
@@ -92,7 +97,7 @@ class PartRun {
     const isSafe = kind === "split" || fits(runtime.estimates.assuming(() => 1));
     const estimates = isSafe ? runtime.estimates : await this.sampledEstimates();
     const instead = (next: Part["kind"]): Frames =>
-      context.inChunks({ plan: top, parts: runtime.partsOf(top, next, estimates) });
+      context.inChunks({ plan: top, parts: runtime.partsOf(top, next, estimates), encodes: context.encodes });
     if (!isSafe && !fits(estimates)) return yield* instead("split");
     const samples = joinSamples(top, context.step, runtime.inputs);
     const result = await this.attempt(
@@ -119,7 +124,7 @@ class PartRun {
     const { top, context, runtime } = this;
     const slices = slicesOf(ranges, Math.min(runtime.tuning.sliceBytes, runtime.memory.limit / 40), true);
     // Polars works on the next slice while the rest of the query works on this one.
-    for await (const { slice, frames } of readAhead(this.attempts(slices))) {
+    for await (const { slice, frames } of readAhead(this.attempts([...slices]))) {
       if (frames) yield* frames;
       else if (top === scan) yield* runtime.reader.read(scan, slice);
       else {
@@ -152,26 +157,39 @@ class PartRun {
     return estimates.assuming((plan) => shares.get(plan));
   }
 
+  /** One thread encodes a slice, so several are asked for at once, and the other threads work on the next meanwhile. */
   private async *attempts(
-    slices: Iterable<FileRange[]>,
+    slices: readonly FileRange[][],
   ): AsyncGenerator<{ slice: FileRange[]; frames: Frame[] | undefined }> {
-    for (const slice of slices) yield { slice, frames: await this.attemptSlice(this.top, slice, this.context.slots) };
+    const { top, context, runtime } = this;
+    let together = this.encoding && !runtime.memory.isTight ? ENCODED_AT_ONCE : 1;
+    for (let at = 0; at < slices.length; ) {
+      const some = slices.slice(at, at + together);
+      const frames = await this.attemptSlices(top, some, context.slots);
+      if (frames === undefined && some.length > 1) together = 1;
+      else {
+        at += some.length;
+        yield { slice: some.flat(), frames };
+      }
+    }
   }
 
   /** A slice of the scan alone, which Polars can still read if it was only an expression that failed. */
   private async *scanned(scan: Scan, slice: readonly FileRange[]): Frames {
-    yield* (await this.attemptSlice(scan, slice, scan.output.map(slotOf))) ?? this.runtime.reader.read(scan, slice);
+    yield* (await this.attemptSlices(scan, [slice], scan.output.map(slotOf))) ?? this.runtime.reader.read(scan, slice);
   }
 
-  private async attemptSlice(
+  private async attemptSlices(
     top: Plan,
-    slice: readonly FileRange[],
+    slices: readonly (readonly FileRange[])[],
     slots: readonly Slot[],
   ): Promise<Frame[] | undefined> {
     if ((this.failures.get(top) ?? 0) >= MOST_FAILURES) return undefined;
-    const plan = translate(top, { rangesOf: () => slice, isSlice: true });
-    const result = plan && (await this.attempt(top, plan, slice, slots));
-    if (result === undefined || "failure" in result) return undefined;
+    const plans = slices.flatMap((slice) => translate(top, { rangesOf: () => slice, isSlice: true }) ?? []);
+    if (plans.length < slices.length) return undefined;
+    const all = { plan: { portions: plans.map(({ plan }) => plan) }, steps: plans.flatMap(({ steps }) => steps) };
+    const result = await this.attempt(top, plans.length === 1 ? itemAt(plans, 0) : all, slices.flat(), slots);
+    if ("failure" in result) return undefined;
     try {
       const frames: Frame[] = [];
       for await (const frame of result.frames()) frames.push(frame);
@@ -199,6 +217,7 @@ class PartRun {
       plan: "kind" in plan ? wanted(plan) : { portions: plan.portions.map(wanted) },
       probes,
       slots,
+      encoding: slots === this.context.slots ? this.encoding : undefined,
       mostBytes: RUNAWAY.bytes + RUNAWAY.factor * ranges.reduce((sum, { bytes }) => sum + bytes, 0),
       check: () => this.context.check(),
     });

@@ -1,4 +1,4 @@
-import { countUses, optimize, type Plan, type Scan, type ViewDefinition } from "@sluice/sql";
+import { column, countUses, optimize, type Plan, type Scan, type ViewDefinition } from "@sluice/sql";
 import type { Memory } from "../execution/memory.ts";
 import type { PlannedQuery, PolarsPart } from "../execution/planned-query.ts";
 import { operatorsOf } from "../execution/traverse.ts";
@@ -31,7 +31,7 @@ export class WholePlans {
   async plan(
     written: Plan,
     isReady: (definition: ViewDefinition) => boolean,
-    onLarge?: () => void,
+    { onLarge, encodes }: { onLarge?(): void } & Pick<PlannedQuery, "encodes"> = {},
   ): Promise<PlannedQuery> {
     const optimized = optimize(await this.withoutNeedlessKeeps(written, isReady));
     const inputs = new Map<Scan, ParquetInput>();
@@ -44,7 +44,13 @@ export class WholePlans {
       isLarge ||= this.isLarge(input);
     }
     if (!isLarge) return { plan: optimized, parts: new Map() };
-    const plan = splitFilters(optimized);
+    // A view is never the top of a part, and only a part at the very top can encode its rows.
+    const { output } = optimized;
+    const plan = splitFilters(
+      encodes && optimized.kind === "view"
+        ? { kind: "project", input: optimized, expressions: output.map(column), output }
+        : optimized,
+    );
     const guesses = new Estimates(inputs);
     const partsOf = (root: Plan, kind: Part["kind"], estimates = guesses): Map<Plan, PolarsPart> => {
       const memory = {
@@ -65,7 +71,7 @@ export class WholePlans {
       estimates: guesses,
       partsOf,
     };
-    return { plan, parts: partsOf(plan, "whole") };
+    return { plan, parts: partsOf(plan, "whole"), encodes };
   }
 
   private isLarge({ ranges }: ParquetInput): boolean {

@@ -5,6 +5,7 @@ import type {
   Logger,
   MalformedRecord,
   NativeSource,
+  ParquetOffer,
   Predicate,
   Schema,
   SourceRequest,
@@ -66,6 +67,8 @@ export interface FileWriter {
   add(batch: RecordBatch): Promise<void>;
   /** For a writer that reads rows where they lie, so that they need not be copied out first. */
   addRows?(batch: IndexedBatch, rows: Int32Array): Promise<void>;
+  /** For a format that has a `parquetCompression`. */
+  addEncoded?: ParquetOffer["take"];
   flush(): Promise<void>;
   finish(): Promise<unknown>;
   abort(): Promise<void>;
@@ -80,6 +83,8 @@ export interface NativeWrite {
 
 export interface FormatWriter {
   readonly native?: NativeWrite | undefined;
+  /** Present if its writers take rows from a `ParquetOffer`. */
+  readonly parquetCompression?: ParquetOffer["compression"];
   /** Of a part file, with its dot. */
   readonly extension: string;
   /** Whether files with different columns can share a folder without confusing its readers. */

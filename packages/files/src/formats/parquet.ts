@@ -59,6 +59,7 @@ export const writer: NonNullable<Format["writer"]> = async (schema, { options })
   return {
     extension: compression === "uncompressed" ? ".parquet" : `.${compression === "gzip" ? "gz" : compression}.parquet`,
     selfDescribing: false,
+    parquetCompression: compression,
     native: given === "brotli" ? undefined : { options: { compression: given === "lz4" ? "lz4_raw" : given } },
     async create(storage, location, before) {
       const file = new ParquetWriter(storage, location, schema, { compression });

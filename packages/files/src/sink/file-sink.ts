@@ -208,8 +208,13 @@ class FolderWriter implements Writer {
       format.create(storage, target.log.staged(stage, String(index)), before && { ...before, storage }),
     );
     let rows = 0;
+    const compression = keys.length === 0 && limits.rows === Infinity ? format.parquetCompression : undefined;
+    const take = (file: Buffer, added: number): Promise<void> => {
+      rows += added;
+      return parts.addEncoded(file, added);
+    };
     try {
-      for await (const batch of source.batches()) {
+      for await (const batch of source.batches(compression && { compression, take })) {
         this.#context.signal.throwIfAborted();
         rows += batch.numRows;
         await parts.add(batch);

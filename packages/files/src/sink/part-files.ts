@@ -68,12 +68,18 @@ export class PartFiles {
         else await part.writer.add(count === batch.numRows ? rows : takeRows(rows, stored, chosen));
         part.rows += count;
         done += count;
-        if (part.rows < this.#limits.rows && part.writer.writtenBytes < this.#limits.bytes) continue;
-        await part.writer.finish();
-        this.#open.delete(folder);
+        await this.#finishIfFull(folder, part);
       }
     }
     await this.#relieve();
+  }
+
+  /** For files without keys, and without a limit on their rows. */
+  async addEncoded(file: Buffer, rows: number): Promise<void> {
+    const part = this.#open.get("") ?? (await this.start(""));
+    if (part.writer.addEncoded === undefined) throw new SluiceError("internal", "a file cannot take encoded rows");
+    await part.writer.addEncoded(file, rows);
+    await this.#finishIfFull("", part);
   }
 
   /** Starts a file, though it may get no rows. */
@@ -90,6 +96,12 @@ export class PartFiles {
 
   async abort(): Promise<void> {
     await Promise.allSettled(this.#writers().map((writer) => writer.abort()));
+  }
+
+  async #finishIfFull(folder: string, part: Part): Promise<void> {
+    if (part.rows < this.#limits.rows && part.writer.writtenBytes < this.#limits.bytes) return;
+    await part.writer.finish();
+    this.#open.delete(folder);
   }
 
   #writers(): FileWriter[] {

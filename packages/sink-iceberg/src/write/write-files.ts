@@ -8,18 +8,27 @@ import {
   type KeyGroup,
   rowBytes,
 } from "@sluice/codecs/columns";
-import { findField, type IndexedBatch, type Rows, type Schema, SluiceError, type Value } from "@sluice/core";
+import { takesParquetOf } from "@sluice/codecs/parquet";
+import {
+  findField,
+  type IndexedBatch,
+  type ParquetOffer,
+  type Rows,
+  type Schema,
+  SluiceError,
+  type Value,
+} from "@sluice/core";
 import { joinLocation, mapConcurrently } from "@sluice/storage";
 import { defaultOf } from "../format/default-values.ts";
 import type { ContentFile } from "../format/manifest.ts";
 import { currentSchema } from "../format/metadata.ts";
 import { type KnownField, partitionPath, writableSpec } from "../format/partitioning.ts";
-import { numberProperty } from "../format/properties.ts";
+import { compressionOf, numberProperty } from "../format/properties.ts";
 import { fieldsById, sparkSchema, sparkType, type TableSchema } from "../format/schema.ts";
 import { fillersFor } from "../io/fill-defaults.ts";
 import { dataFolder } from "../io/locations.ts";
 import { fieldReader } from "../io/nested-column.ts";
-import { wantedFields } from "../io/parquet-fields.ts";
+import { storedField, wantedFields } from "../io/parquet-fields.ts";
 import type { LoadedTable } from "../io/table-io.ts";
 import { DataFileWriter, scalarOf } from "./data-file-writer.ts";
 import { asStored } from "./file-schema.ts";
@@ -38,6 +47,8 @@ const WAITING_BYTES = 64 * MIB;
 /** A partition whose waiting rows come to this much keeps its file open for more. */
 const LARGE_PARTITION_BYTES = MIB;
 const FLUSHED_AT_ONCE = 4;
+/** The `id` that `groupByKey` gives when there are no keys. */
+const NO_KEY = "";
 
 export interface WriteOptions {
   readonly signal: AbortSignal;
@@ -54,7 +65,7 @@ export async function writeFiles(whole: LoadedTable, rows: Rows, options: WriteO
   const conform = conformer(rows.schema, tableSchema);
   const files = new PartitionFiles(table, spec, options);
   try {
-    for await (const given of indexedBatches(rows)) {
+    for await (const given of indexedBatches(rows, files.offerFor(rows.schema))) {
       options.signal.throwIfAborted();
       const batch = conform(given);
       refuseNulls(batch, tableSchema);
@@ -155,6 +166,25 @@ class PartitionFiles {
     const hasRoom = this.#open.has(group.id) || this.#open.size < this.#mostOpen;
     if (hasRoom && !this.#waiting.has(group.id)) await this.#write({ batch, group });
     else this.#waiting.add(batch, group);
+  }
+
+  /** Nothing unless the rows can go into one file as they are, in row groups of the usual size. */
+  offerFor(given: Schema): ParquetOffer | undefined {
+    const { metadata } = this.#table;
+    const schema = currentSchema(metadata);
+    const isPlain = this.#spec.length === 0 && this.#rowGroupBytes === MOST_ROW_GROUP_BYTES;
+    const isAlike =
+      schema.fields.every(({ name }, at) => name === given[at]?.name) &&
+      takesParquetOf(schema.fields.map(storedField), given);
+    if (!isPlain || !isAlike) return undefined;
+    return {
+      compression: compressionOf(metadata.properties),
+      take: async (encoded, rows) => {
+        const file = this.#open.get(NO_KEY) ?? this.#start(NO_KEY, []);
+        await file.writer.parquet.addEncoded(encoded, rows);
+        if (file.writer.parquet.writtenBytes >= this.#targetBytes) await this.#close(file);
+      },
+    };
   }
 
   /** Returns the size that the rows had in memory. */

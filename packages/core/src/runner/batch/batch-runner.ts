@@ -1,6 +1,6 @@
 import { collectRows } from "../../columns/relations.ts";
 import type { Context } from "../../contracts/context.ts";
-import type { Rows, Session } from "../../contracts/engine.ts";
+import type { ParquetOffer, Rows, Session } from "../../contracts/engine.ts";
 import type { Progress, StagedWrite, Write } from "../../contracts/sink.ts";
 import { inContext, messageOf, SluiceError, toSluiceError } from "../../errors/sluice-error.ts";
 import type { Pipeline } from "../../model/pipeline.ts";
@@ -190,12 +190,23 @@ export class BatchRunner {
       );
     }
     batch.onEvent({ kind: "progress", activity });
-    async function* reported<T>(batches: AsyncIterable<T>, rowsIn: (each: T) => number): AsyncGenerator<T> {
+    async function* reported<T>(
+      read: (offer?: ParquetOffer) => AsyncIterable<T>,
+      offer: ParquetOffer | undefined,
+      rowsIn: (each: T) => number,
+    ): AsyncGenerator<T> {
       let count = 0;
-      for await (const each of batches) {
+      const report = (added: number): void => {
         context.signal.throwIfAborted();
-        count += rowsIn(each);
+        count += added;
         batch.onEvent({ kind: "progress", activity, rows: count });
+      };
+      const take = async (file: Buffer, added: number): Promise<void> => {
+        report(added);
+        await offer?.take(file, added);
+      };
+      for await (const each of read(offer && { ...offer, take })) {
+        report(rowsIn(each));
         yield each;
       }
     }
@@ -204,8 +215,13 @@ export class BatchRunner {
       schema: rows.schema,
       query,
       session,
-      batches: () => reported(rows.batches(), (each) => each.numRows),
-      indexedBatches: indexedBatches && (() => reported(indexedBatches(), (each) => each.length)),
+      batches: (offer) =>
+        reported(
+          (own) => rows.batches(own),
+          offer,
+          (each) => each.numRows,
+        ),
+      indexedBatches: indexedBatches && ((offer) => reported(indexedBatches, offer, (each) => each.length)),
     });
   }
 

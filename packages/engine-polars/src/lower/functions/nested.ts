@@ -63,6 +63,9 @@ function entryParts(index: number): Lowering {
 
 export const NESTED: LoweringTable = {
   array,
+  array_compact: ofOne((items, operands) =>
+    pl.list.map(operands.lower(items), pl.filter(pl.list.item, pl.isNotNull(pl.list.item))),
+  ),
   array_contains: arrayContains,
   array_size: ofOne((items, operands) => pl.cast(pl.list.length(operands.lower(items)), "Int32")),
   element_at: elementAt,

@@ -7,13 +7,14 @@ import { itemAt } from "@sluice/sql";
 import type { Memory } from "../../execution/memory.ts";
 import { anonymousFile, readExactly } from "../../execution/temporary-file.ts";
 import { decodeIpc } from "../../polars/decode-ipc.ts";
+import { EncodedFrame } from "../../polars/encoded-frame.ts";
 import { CHUNK_ROWS, Frame } from "../../polars/frame.ts";
 import { noteAllocation } from "../../polars/garbage.ts";
 import type { LazyPlan, Portioned } from "../../polars/lazy-plan.ts";
 import { POLARS_SETTINGS } from "../../polars/run-lazy-plan.ts";
 import { isNested, type Slot } from "../../polars/storage-type.ts";
 import { PIECE_BYTES } from "../../polars/to-arrow.ts";
-import type { PlanReply, PlanRequest, ProbeResult, ResultPiece } from "./protocol.ts";
+import type { Encoding, PlanReply, PlanRequest, ProbeResult, ResultPiece } from "./protocol.ts";
 
 /** A process that has grown past this share of the memory limit, or these bytes, is replaced: it would not shrink. */
 const RETIRE_AT = { share: 0.4, bytes: 512 * 2 ** 20 };
@@ -28,6 +29,7 @@ export interface PlanTask {
   readonly plan: LazyPlan | Portioned;
   readonly probes: readonly LazyPlan[];
   readonly slots: readonly Slot[];
+  readonly encoding?: Encoding | undefined;
   /** The plan fails if it needs more bytes of memory than this, or than the limit leaves. */
   readonly mostBytes: number;
   /** Called while the plan runs. If it throws, the plan is stopped. */
@@ -95,6 +97,8 @@ export class PlanProcess {
     if ("failure" in started) return started;
     const reply = await this.ask(started, task);
     if ("memory" in reply) this.memory.elsewhere = reply.memory;
+    // When one portion fails, Polars may still be working on the next.
+    if ("failure" in reply && "portions" in task.plan) await this.stop();
     if (this.memory.elsewhere > Math.min(RETIRE_AT.bytes, RETIRE_AT.share * this.memory.limit)) await this.stop();
     task.check();
     if ("failure" in reply) return reply;
@@ -116,6 +120,7 @@ export class PlanProcess {
       plan: task.plan,
       probes: task.probes,
       columns: task.slots.map(({ name, type }) => ({ name, nested: isNested(type) })),
+      encoding: task.encoding,
       piece: { rows: CHUNK_ROWS, bytes: Math.min(PIECE_BYTES, this.memory.operatorBudget / 6) },
       position: Math.max(0, ...[...this.unread].map(({ end }) => end)),
       memory: Math.min(task.mostBytes, this.memory.spare),
@@ -179,9 +184,12 @@ export class PlanProcess {
   }
 }
 
-async function frameOf(file: FileHandle, { rows, columns }: ResultPiece, slots: readonly Slot[]): Promise<Frame> {
+async function frameOf(file: FileHandle, piece: ResultPiece, slots: readonly Slot[]): Promise<Frame> {
+  const { rows } = piece;
+  if ("parquet" in piece)
+    return new EncodedFrame(await readExactly(file, piece.parquet.position, piece.parquet.size), rows);
   const data = await Promise.all(
-    columns.map(async ({ position, size }, at) => {
+    piece.columns.map(async ({ position, size }, at) => {
       noteAllocation(size);
       noteBuffers(size);
       return decodeIpc([await readExactly(file, position, size)], itemAt(slots, at).type, rows);

@@ -10,6 +10,7 @@ export interface PlanRequest {
   readonly probes: readonly LazyPlan[];
   /** The columns of `plan` to send. */
   readonly columns: readonly { readonly name: string; readonly nested: boolean }[];
+  readonly encoding: Encoding | undefined;
   /** The most rows and bytes that one piece of the result may have. */
   readonly piece: { readonly rows: number; readonly bytes: number };
   /** Where in the file to write the result. */
@@ -18,16 +19,33 @@ export interface PlanRequest {
   readonly memory: number;
 }
 
+/** Asks for the pieces of a result as Parquet files. Expressions are in the JSON form of `dsl.ts`. */
+export interface Encoding {
+  readonly compression: string;
+  /** What to store for each column. */
+  readonly columns: readonly string[];
+  /** A piece is not encoded if one of these is true for any of its rows, since Polars' statistics do not count NaNs. */
+  readonly nans: readonly string[];
+  /** Nor is a smaller piece, which would be too small a row group. */
+  readonly leastBytes: number;
+}
+
 export interface ProbeResult {
   readonly value: number;
   readonly milliseconds: number;
 }
 
-/** Some rows of a result. Each column is an Arrow IPC stream of its own, at this place in the file. */
-export interface ResultPiece {
-  readonly rows: number;
-  readonly columns: readonly { readonly position: number; readonly size: number }[];
+/** Some bytes of the file. */
+export interface Place {
+  readonly position: number;
+  readonly size: number;
 }
+
+/** Some rows of a result: an Arrow IPC stream for each column, or one Parquet file. */
+export type ResultPiece = { readonly rows: number } & (
+  | { readonly columns: readonly Place[] }
+  | { readonly parquet: Place }
+);
 
 /** `memory` is what the process holds afterwards, in bytes. */
 export type PlanReply = { readonly memory: number } & (
