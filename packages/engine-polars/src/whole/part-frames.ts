@@ -89,8 +89,9 @@ class PartRun {
     this.encoding = context.encodes && encodingOf(context.slots, context.encodes, runtime.tuning.leastEncodedBytes);
   }
 
-  async *whole({ kind, plan }: Exclude<Part, { kind: "sliced" }>, ranges: readonly FileRange[]): Frames {
+  async *whole(part: Exclude<Part, { kind: "sliced" }>, ranges: readonly FileRange[]): Frames {
     const { top, context, runtime } = this;
+    const { kind } = part;
     const fits = (guesses: Estimates): boolean =>
       leastMemory(top, guesses) <= (runtime.tuning.wholeBytes ?? runtime.memory.spare);
     // Running out of memory takes seconds, so a plan that might is first judged by a sample of its groups' keys.
@@ -100,13 +101,12 @@ class PartRun {
       context.inChunks({ plan: top, parts: runtime.partsOf(top, next, estimates), encodes: context.encodes });
     if (!isSafe && !fits(estimates)) return yield* instead("split");
     const samples = joinSamples(top, context.step, runtime.inputs);
-    const result = await this.attempt(
-      top,
-      plan,
-      ranges,
-      context.slots,
-      samples.map(({ probe }) => probe),
-    );
+    const probes = samples.map(({ probe }) => probe);
+    let result: PlanResult | PlanFailure = { failure: "there is no plan", wasKilled: true };
+    for (const plan of part.kind === "whole" ? [part.plan] : part.plans) {
+      if ("failure" in result && result.wasKilled)
+        result = await this.attempt(top, plan, ranges, context.slots, probes);
+    }
     if ("failure" in result) return yield* instead(kind === "whole" && result.wasKilled ? "split" : "sliced");
     try {
       this.reportSteps();

@@ -2,9 +2,8 @@ import { countUses, type Plan, type Scan, type ViewDefinition } from "@sluice/sq
 import { below, operatorsOf } from "../execution/traverse.ts";
 import type { Portioned } from "../polars/lazy-plan.ts";
 import type { Estimates } from "./estimates.ts";
-import type { ParquetInput } from "./parquet-input.ts";
 import { slicedScan } from "./slices.ts";
-import { splitPlan } from "./split/splitter.ts";
+import { type SplitOptions, splitPlans } from "./split/split-plan.ts";
 import { leastMemory } from "./split/working-memory.ts";
 import { translate, type WholePlan } from "./translate/translator.ts";
 
@@ -19,14 +18,10 @@ export type Part =
   | { readonly kind: "sliced"; readonly scan: Scan }
   /** It runs once, to its end, before its first row is given. If it does not fit in memory, `split` parts take its place. */
   | { readonly kind: "whole"; readonly plan: WholePlan }
-  /** As `whole`, for more rows than fit in memory. It runs a portion at a time, and they pass through the disk. */
-  | { readonly kind: "split"; readonly plan: WholePlan<Portioned> };
+  /** As `whole`, for more rows than fit in memory. Each of the plans is tried in turn, until one has enough memory. */
+  | { readonly kind: "split"; readonly plans: readonly WholePlan<Portioned>[] };
 
-export interface PartOptions {
-  readonly inputs: ReadonlyMap<Scan, ParquetInput>;
-  readonly estimates: Estimates;
-  /** The memory that a `whole` part may use, and that a portion of a `split` part should, in bytes. */
-  readonly memory: { readonly whole: number; readonly portion: number };
+export interface PartOptions extends SplitOptions {
   /** The most demanding kind of part to find. Those before it in this list have been tried: whole, split, sliced. */
   readonly kind: Part["kind"];
   /** Whether the view's rows are already kept, so that its definition will not run. */
@@ -54,8 +49,9 @@ export function findParts(root: Plan, { inputs, estimates, memory, kind, isReady
     const fits = kind === "whole" && leastMemory(plan, withFewGroups) <= memory.whole;
     if (isBetterStreamed(plan, estimates, fits)) return undefined;
     if (fits) return sortedBytes(plan, estimates) > memory.whole ? undefined : { kind: "whole", plan: whole };
-    const split = splitPlan(plan, { inputs, estimates, budget: memory.portion });
-    return split && (kind === "split" ? { kind, plan: split } : { kind: "whole", plan: whole });
+    const plans = splitPlans(plan, { inputs, estimates, memory });
+    if (plans.length === 0) return undefined;
+    return kind === "split" ? { kind, plans } : { kind: "whole", plan: whole };
   };
 
   operatorsOf(root, (plan) => {

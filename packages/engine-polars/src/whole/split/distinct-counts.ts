@@ -13,11 +13,19 @@ import {
 import { keptOnly } from "../../operators/aggregate/call-columns.ts";
 import { mergesStates } from "./working-memory.ts";
 
+/** Samples are taken of the new groupings too, and are found by their identity. */
+const rewritten = new WeakMap<Aggregate, Plan | undefined>();
+
 /**
  * The grouping with each `count(DISTINCT value)` as a grouping by that value too, so that even a single group can be split.
  * Its input is read once for each of those. Nothing if it has no such count, or another aggregate that needs all of a group's rows.
  */
 export function withoutDistinctCounts(plan: Aggregate): Plan | undefined {
+  if (!rewritten.has(plan)) rewritten.set(plan, rewrite(plan));
+  return rewritten.get(plan);
+}
+
+function rewrite(plan: Aggregate): Plan | undefined {
   const isDistinctCount = ({ name, distinct, args }: AggregateCall): boolean =>
     name === "count" && distinct && args.length === 1;
   const calls = plan.aggregates.map((call) => ({

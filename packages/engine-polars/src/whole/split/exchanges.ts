@@ -1,7 +1,8 @@
 import type { Attribute, Expression, Plan, Scan } from "@sluice/sql";
+import { nameOf } from "../../lower/columns.ts";
 import { comparable } from "../../lower/keys.ts";
 import * as pl from "../../polars/dsl.ts";
-import { type Exchange, lazy } from "../../polars/lazy-plan.ts";
+import { type Exchange, type LazyPlan, lazy } from "../../polars/lazy-plan.ts";
 import type { Slot } from "../../polars/storage-type.ts";
 import type { FileRange } from "../parquet-input.ts";
 import { computed, type Flow, freshName, narrowed, settled } from "../translate/flow.ts";
@@ -36,7 +37,7 @@ export class PortionFlows {
     const { given, slices } = this;
     const { flow, steps } = translateFlow(portion, ordered, {
       rangesOf: (scan) => slices.get(scan),
-      given,
+      given: (plan) => given.get(plan),
       isSlice: true,
     });
     this.steps.push(...steps);
@@ -68,22 +69,34 @@ export function bucketByHash(keys: readonly Slot[], count: number): pl.Expr {
   return pl.floorModulo(pl.wrappingCast(hash, "UInt32"), pl.integer(count, "UInt32"));
 }
 
-/** As `distributed`, by a hash of the keys. */
+/** As `distributed`, by a hash of the keys. Decimals take half the room on the disk if they fit. */
 export function distributedByKeys(
   flows: readonly Flow[],
-  names: readonly string[],
+  columns: readonly Attribute[],
   keys: readonly Expression[],
   count: number,
 ): Flow[] {
   const named = keys.map((key) => ({ key, name: freshName(), type: key.type }));
-  const withKeys = flows.map((flow) => ({
+  const narrow = columns.filter(({ type }) => type.kind === "decimal" && type.precision <= 18).map(nameOf);
+  const as = (type: pl.IntegerType, plan: LazyPlan): LazyPlan =>
+    lazy.withColumns(
+      plan,
+      narrow.map((name) => pl.cast(pl.col(name), type)),
+    );
+  const sent = flows.map((flow) => ({
     ...flow,
-    plan: computed(
-      flow.plan,
-      named.map(({ name, key }) => [name, key]),
+    plan: as(
+      "Int64",
+      computed(
+        flow.plan,
+        named.map(({ name, key }) => [name, key]),
+      ),
     ),
   }));
-  return distributed(withKeys, names, bucketByHash(named, count), count);
+  return distributed(sent, columns.map(nameOf), bucketByHash(named, count), count).map((flow) => ({
+    ...flow,
+    plan: as("Int128", flow.plan),
+  }));
 }
 
 function bucketFlow(exchange: Exchange, index: number, names: readonly string[]): Flow {

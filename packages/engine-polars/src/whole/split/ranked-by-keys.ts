@@ -55,7 +55,7 @@ export function rankedByKeys(
     [...columnsOf(test)].every((id) => results.some((result) => result.id === id)),
   );
   const late = allOf(conjuncts.filter((test) => !early.includes(test)));
-  const ranked = distributedByKeys(numbered, sent.map(nameOf), window.partitionBy, buckets).map((bucket) => {
+  const ranked = distributedByKeys(numbered, sent, window.partitionBy, buckets).map((bucket) => {
     const flow = flows.flowOf({ ...window, input: flows.leaf(bucket, sent), output: [...sent, ...results] }, false);
     return { ...flow, plan: filtered(flow.plan, allOf(early), [slice, ...returned].map(nameOf)) };
   });

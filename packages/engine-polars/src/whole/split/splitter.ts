@@ -12,16 +12,14 @@ import {
   type ViewDefinition,
   type Window,
 } from "@sluice/sql";
-import type { Portioned } from "../../polars/lazy-plan.ts";
 import type { Estimates } from "../estimates.ts";
 import type { ParquetInput } from "../parquet-input.ts";
 import { slicedScan, slicesOf } from "../slices.ts";
 import { dependsOnOrder, Grouping } from "../translate/aggregate.ts";
-import { ifWhole, NotWhole, namesOf, renamedFlow, settled } from "../translate/flow.ts";
+import { NotWhole, namesOf, renamedFlow, settled } from "../translate/flow.ts";
 import { isUniqueOn } from "../translate/join.ts";
-import type { WholePlan } from "../translate/translator.ts";
 import { withoutDistinctCounts } from "./distinct-counts.ts";
-import { bucketByHash, distributed, distributedByKeys, gathered, PortionFlows } from "./exchanges.ts";
+import { bucketByHash, distributed, distributedByKeys, gathered, type PortionFlows } from "./exchanges.ts";
 import { rankedByKeys } from "./ranked-by-keys.ts";
 import { isRanked, mostKeyedMemory, mostMemory } from "./working-memory.ts";
 
@@ -30,7 +28,7 @@ const MOST_BUCKETS = 256;
 /** If a larger share of a grouping's rows have a new key, its rows go through the disk, and not each portion's groups. */
 const MOST_NEW_KEYS = 0.9;
 
-export interface SplitOptions {
+interface SplitterOptions {
   readonly inputs: ReadonlyMap<Scan, ParquetInput>;
   readonly estimates: Estimates;
   /** The memory in which one portion should run, in bytes. */
@@ -45,27 +43,18 @@ interface Portions {
 }
 
 /**
- * The plan as portions that Polars runs one at a time: slices of the scans, and buckets of keys for the operators that need
- * all the rows of a key together. Nothing if some operator needs more rows at once than fit.
+ * Cuts a plan into portions that Polars runs one at a time: slices of the scans, and buckets of keys for the operators that need
+ * all the rows of a key together. Each portion must be translated exactly once, since that counts the rows of its steps.
  */
-export function splitPlan(root: Plan, options: SplitOptions): WholePlan<Portioned> | undefined {
-  return ifWhole(() => {
-    const flows = new PortionFlows();
-    const { plans } = new Splitter(root, flows, options).portionsOf(root, true);
-    return { plan: { portions: plans.map((portion) => flows.flowOf(portion, true).plan) }, steps: flows.steps };
-  });
-}
-
-/** Each portion that a method returns must be translated exactly once, since that counts the rows of its steps. */
-class Splitter {
+export class Splitter {
   private readonly flows: PortionFlows;
-  private readonly options: SplitOptions;
+  private readonly options: SplitterOptions;
   /** The same for every exchange, so that rows which are in the right buckets already can stay there. */
   private readonly buckets: number;
   private readonly uses: ReadonlyMap<ViewDefinition, number>;
   private readonly shared = new Map<ViewDefinition, readonly Plan[]>();
 
-  constructor(root: Plan, flows: PortionFlows, options: SplitOptions) {
+  constructor(root: Plan, flows: PortionFlows, options: SplitterOptions) {
     this.flows = flows;
     this.options = options;
     this.buckets = Math.min(
@@ -255,7 +244,7 @@ class Splitter {
 
   private exchanged(plan: Plan, { plans }: Portions, keys: readonly Expression[], ordered: boolean): Portions {
     const flows = plans.map((portion) => this.flows.flowOf(portion, ordered));
-    const buckets = distributedByKeys(flows, namesOf(plan), keys, this.buckets);
+    const buckets = distributedByKeys(flows, plan.output, keys, this.buckets);
     return { plans: buckets.map((bucket) => this.flows.leaf(bucket, plan.output)), by: keys };
   }
 

@@ -62,8 +62,8 @@ export interface TranslationOptions {
   readonly estimates?: Estimates;
   /** The input is a small slice, so keeping a step's rows in order to count them is cheaper than computing them twice. */
   readonly isSlice?: boolean;
-  /** The rows of operators that have been translated already. */
-  readonly given?: ReadonlyMap<Plan, Flow>;
+  /** The rows of an operator that is translated elsewhere. */
+  given?(plan: Plan, ordered: boolean): Flow | undefined;
   /** Operators that cannot be translated are added to this, so that nothing tries them twice. */
   readonly refused?: Set<Plan>;
 }
@@ -105,7 +105,7 @@ class Translator implements Translation {
     try {
       const reduce = this.reductions.get(plan);
       this.reductions.delete(plan);
-      const flow = this.options.given?.get(plan) ?? this.operator(plan, ordered);
+      const flow = this.options.given?.(plan, ordered) ?? this.operator(plan, ordered);
       return reduce && !ordered ? reduce(flow) : flow;
     } catch (error) {
       this.options.refused?.add(plan);
