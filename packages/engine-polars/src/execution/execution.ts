@@ -54,7 +54,7 @@ export class Execution {
     this.query = query;
     this.surroundings = surroundings;
     this.survey = survey(query, ({ id }) => surroundings.kept.has(id));
-    this.store = new FrameStore(surroundings.memory.limit / 8, "a view that the query reads twice");
+    this.store = new FrameStore(surroundings.memory.waitingBudget, "a view that the query reads twice");
   }
 
   /** `step` is the step that the plan's top belongs to. */

@@ -23,6 +23,8 @@ export class Memory {
   readonly limit: number;
   /** The bytes of rows that an operator may hold before it goes through disk. */
   readonly operatorBudget: number;
+  /** The bytes of rows that may wait in memory for a later reader, in each place that keeps some. */
+  readonly waitingBudget: number;
   /** What the plan process held when it last reported. */
   elsewhere = 0;
   /** While the process stays over its limit, garbage is collected again only when it has grown to this. */
@@ -34,6 +36,7 @@ export class Memory {
     const machine = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
     this.limit = megabytes === undefined ? machine * 0.85 : megabytes * MEGABYTE;
     this.operatorBudget = operatorBudget ?? Math.max(LEAST_BUDGET, (this.limit - BASE_BYTES) / WORKING_FACTOR);
+    this.waitingBudget = Math.max(0, this.limit - BASE_BYTES) / 8;
   }
 
   /** Under such a limit, saving memory comes before speed. */

@@ -52,7 +52,7 @@ export class Runner {
       isAbandoned: () => false,
       memory,
       kept: new Map(),
-      keptStore: new FrameStore(Math.min(KEPT_BYTES, memory.limit / 8), "a step that several queries read"),
+      keptStore: new FrameStore(Math.min(KEPT_BYTES, memory.waitingBudget), "a step that several queries read"),
       stepDone: (id, statistics) => this.steps.set(id, this.steps.get(id) ?? statistics),
       repeatedMatches: async () => {},
     };

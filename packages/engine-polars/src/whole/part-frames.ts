@@ -97,9 +97,9 @@ class PartRun {
     // Running out of memory takes seconds, so a plan that might is first judged by a sample of its groups' keys.
     const isSafe = kind === "split" || fits(runtime.estimates.assuming(() => 1));
     const estimates = isSafe ? runtime.estimates : await this.sampledEstimates();
-    const instead = (next: Part["kind"]): Frames =>
-      context.inChunks({ plan: top, parts: runtime.partsOf(top, next, estimates), encodes: context.encodes });
-    if (!isSafe && !fits(estimates)) return yield* instead("split");
+    const instead = (next: Part["kind"], guesses = runtime.estimates): Frames =>
+      context.inChunks({ plan: top, parts: runtime.partsOf(top, next, guesses), encodes: context.encodes });
+    if (!isSafe && !fits(estimates)) return yield* instead("split", estimates);
     const samples = joinSamples(top, context.step, runtime.inputs);
     const probes = samples.map(({ probe }) => probe);
     let result: PlanResult | PlanFailure = { failure: "there is no plan", wasKilled: true };

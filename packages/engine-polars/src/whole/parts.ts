@@ -48,10 +48,9 @@ export function findParts(root: Plan, { inputs, estimates, memory, kind, isReady
     if (whole === undefined || scan) return whole && scan && { kind: "sliced", scan };
     const fits = kind === "whole" && leastMemory(plan, withFewGroups) <= memory.whole;
     if (isBetterStreamed(plan, estimates, fits)) return undefined;
-    if (fits) return sortedBytes(plan, estimates) > memory.whole ? undefined : { kind: "whole", plan: whole };
+    if (kind === "whole") return sortedBytes(plan, estimates) > memory.whole ? undefined : { kind, plan: whole };
     const plans = splitPlans(plan, { inputs, estimates, memory });
-    if (plans.length === 0) return undefined;
-    return kind === "split" ? { kind, plans } : { kind: "whole", plan: whole };
+    return plans.length === 0 ? undefined : { kind: "split", plans };
   };
 
   operatorsOf(root, (plan) => {

@@ -6,10 +6,10 @@ import {
   column,
   type Expression,
   itemAt,
-  literal,
   newColumnId,
   type Plan,
 } from "@sluice/sql";
+import { operatorsOf } from "../../execution/traverse.ts";
 import { keptOnly } from "../../operators/aggregate/call-columns.ts";
 import { mergesStates } from "./working-memory.ts";
 
@@ -25,57 +25,62 @@ export function withoutDistinctCounts(plan: Aggregate): Plan | undefined {
   return rewritten.get(plan);
 }
 
+/** The plan, and what `withoutDistinctCounts` makes of its groupings. */
+export function withRewrites(root: Plan): Plan[] {
+  return [
+    root,
+    ...operatorsOf(root).flatMap((plan) => (plan.kind === "aggregate" && withoutDistinctCounts(plan)) || []),
+  ];
+}
+
 function rewrite(plan: Aggregate): Plan | undefined {
-  const isDistinctCount = ({ name, distinct, args }: AggregateCall): boolean =>
-    name === "count" && distinct && args.length === 1;
-  const calls = plan.aggregates.map((call) => ({
-    call,
-    value: isDistinctCount(call) ? keptOnly(itemAt(call.args, 0), call.filter) : undefined,
-  }));
-  const others = calls.filter(({ value }) => value === undefined);
-  if (others.length === calls.length || !mergesStates({ aggregates: others.map(({ call }) => call) })) return undefined;
+  const calls = plan.aggregates.map((call, at) => ({ call, result: itemAt(plan.output, plan.groups.length + at) }));
+  const counts = calls.filter(({ call }) => call.name === "count" && call.distinct && call.args.length === 1);
+  const others = calls.filter((each) => !counts.includes(each));
+  if (counts.length === 0 || !mergesStates({ aggregates: others.map(({ call }) => call) })) return undefined;
 
   const definition = { id: newColumnId(), name: "", plan: plan.input };
-  const attributeOf = ({ type }: { readonly type: DataType }): Attribute => ({ id: newColumnId(), name: "", type });
-  const keys = plan.groups.map(attributeOf);
-  const operands = calls.map(({ call, value }) => attributeOf(value ?? call));
-  /** A row for each group, with null for the operands of all calls but these. */
-  const branch = (own: typeof calls): Plan => {
-    const given = own.map((each) => itemAt(operands, calls.indexOf(each)));
-    const input: Plan = {
+  const rows = (): Plan => ({ kind: "view", definition, output: plan.input.output });
+  const grouped = (input: Plan, groups: readonly Expression[], own: typeof calls): Aggregate => ({
+    kind: "aggregate",
+    input,
+    groups,
+    aggregates: own.map(({ call }) => call),
+    output: [...groups.map(attributeOf), ...own.map(({ result }) => result)],
+  });
+  const counted = ({ call, result }: (typeof calls)[number]): Aggregate => {
+    const expressions = [...plan.groups, keptOnly(itemAt(call.args, 0), call.filter)];
+    const operands: Plan = { kind: "project", input: rows(), expressions, output: expressions.map(attributeOf) };
+    const distinct = grouped(operands, operands.output.map(column), []);
+    const columns = distinct.output.map(column);
+    const count: AggregateCall = {
       kind: "aggregate",
-      input: { kind: "view", definition, output: plan.input.output },
-      groups: [...plan.groups, ...own.flatMap(({ value }) => value ?? [])],
-      aggregates: own.flatMap(({ call, value }) => (value ? [] : call)),
-      output: [...keys, ...given],
-    };
-    const expressions: Expression[] = operands.map((each) =>
-      given.includes(each) ? column(each) : literal(null, each.type),
-    );
-    return {
-      kind: "project",
-      input,
-      expressions: [...keys.map(column), ...expressions],
-      output: [...keys, ...operands].map(attributeOf),
-    };
-  };
-  const inputs = [...(others.length > 0 ? [others] : []), ...calls.flatMap((each) => (each.value ? [[each]] : []))].map(
-    branch,
-  );
-  const output = [...keys, ...operands].map(attributeOf);
-  const aggregates = calls.map(
-    ({ call, value }, at): AggregateCall => ({
-      kind: "aggregate",
-      name: value ? "count" : "max",
-      type: value ? Types.bigint : call.type,
-      args: [column(itemAt(output, keys.length + at))],
+      name: "count",
+      type: Types.bigint,
+      args: columns.slice(-1),
       distinct: false,
-    }),
+    };
+    return grouped(distinct, columns.slice(0, -1), [{ call: count, result }]);
+  };
+
+  // Every branch has a row for each group.
+  const branches = [...(others.length > 0 ? [grouped(rows(), plan.groups, others)] : []), ...counts.map(counted)];
+  const keysOf = ({ output }: Plan): Expression[] => output.slice(0, plan.groups.length).map(column);
+  const joined = branches.slice(1).reduce<Plan>(
+    (left, right) => {
+      const keys = keysOf(left).map((key, at) => ({ left: key, right: itemAt(keysOf(right), at), nullSafe: true }));
+      return { kind: "join", type: "inner", left, right, keys, output: [...left.output, ...right.output] };
+    },
+    itemAt(branches, 0),
   );
   return {
-    ...plan,
-    input: { kind: "union", inputs, output },
-    groups: output.slice(0, keys.length).map(column),
-    aggregates,
+    kind: "project",
+    input: joined,
+    expressions: [...keysOf(joined), ...calls.map(({ result }) => column(result))],
+    output: plan.output,
   };
+}
+
+function attributeOf({ type }: { readonly type: DataType }): Attribute {
+  return { id: newColumnId(), name: "", type };
 }

@@ -7,15 +7,12 @@ import type { ParquetInput } from "../parquet-input.ts";
 import { sampleOf } from "../slices.ts";
 import { computed, freshName } from "../translate/flow.ts";
 import { translate } from "../translate/translator.ts";
-import { withoutDistinctCounts } from "./distinct-counts.ts";
+import { withRewrites } from "./distinct-counts.ts";
 
 /** For each grouping in a whole plan, a probe that computes which share of the second half of a sample has keys that are new. */
 export function keySamples(top: Plan, inputs: ReadonlyMap<Scan, ParquetInput>): Map<Aggregate, LazyPlan> {
   const probes = new Map<Aggregate, LazyPlan>();
-  const rewritten = operatorsOf(top).flatMap(
-    (plan) => (plan.kind === "aggregate" && withoutDistinctCounts(plan)) || [],
-  );
-  for (const plan of new Set([top, ...rewritten].flatMap((each) => operatorsOf(each)))) {
+  for (const plan of new Set(withRewrites(top).flatMap((each) => operatorsOf(each)))) {
     if (plan.kind !== "aggregate" || plan.groups.length === 0) continue;
     const sample = translate(plan.input, { rangesOf: (scan) => sampleOf(inputs.get(scan)?.ranges ?? []) });
     if (sample === undefined) continue;

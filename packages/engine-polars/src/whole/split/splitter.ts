@@ -18,7 +18,7 @@ import { slicedScan, slicesOf } from "../slices.ts";
 import { dependsOnOrder, Grouping } from "../translate/aggregate.ts";
 import { NotWhole, namesOf, renamedFlow, settled } from "../translate/flow.ts";
 import { isUniqueOn } from "../translate/join.ts";
-import { withoutDistinctCounts } from "./distinct-counts.ts";
+import { withoutDistinctCounts, withRewrites } from "./distinct-counts.ts";
 import { bucketByHash, distributed, distributedByKeys, gathered, type PortionFlows } from "./exchanges.ts";
 import { rankedByKeys } from "./ranked-by-keys.ts";
 import { isRanked, mostKeyedMemory, mostMemory } from "./working-memory.ts";
@@ -58,7 +58,7 @@ export class Splitter {
     this.flows = flows;
     this.options = options;
     this.buckets = Math.min(
-      Math.max(Math.ceil(mostKeyedMemory(root, options.estimates) / options.budget), 2),
+      Math.max(Math.ceil(mostKeyedMemory(withRewrites(root), options.estimates) / options.budget), 2),
       MOST_BUCKETS,
     );
     this.uses = countUses(root);
@@ -132,7 +132,8 @@ export class Splitter {
       return { plans, by: renamed(by, plan.groups, plan) };
     }
     const partial = portions.plans.map((portion) => settled(grouping.statesOf(this.flows.flowOf(portion, needsOrder))));
-    const isSingle = plan.groups.length === 0;
+    // At worst, each portion has a state for every group.
+    const isSingle = plan.groups.length === 0 || mostMemory([plan], estimates) * partial.length <= this.options.budget;
     const buckets = isSingle
       ? [gathered(partial, states.names)]
       : distributed(partial, states.names, bucketByHash(states.keys, this.buckets), this.buckets);
@@ -140,7 +141,7 @@ export class Splitter {
     // A key that is named twice is hashed once.
     const isByGroups = !isSingle && states.keys.length === plan.groups.length;
     return {
-      plans: isSingle ? plans.map(asSingleRow) : plans,
+      plans: plan.groups.length === 0 ? plans.map(asSingleRow) : plans,
       by: isByGroups ? plan.output.slice(0, plan.groups.length).map(column) : undefined,
     };
   }

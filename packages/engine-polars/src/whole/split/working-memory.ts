@@ -60,9 +60,11 @@ export function mostMemory(plans: readonly Plan[], estimates: Estimates): number
   );
 }
 
-/** As `mostMemory`, for the largest operator of the plan that needs all the rows of a key together. */
-export function mostKeyedMemory(root: Plan, estimates: Estimates): number {
-  const keyed = operatorsOf(root).filter(({ kind }) => kind === "join" || kind === "aggregate" || kind === "window");
+/** As `mostMemory`, for the largest operator of the plans that needs all the rows of a key together. */
+export function mostKeyedMemory(roots: readonly Plan[], estimates: Estimates): number {
+  const isKeyed = (plan: Plan): boolean =>
+    plan.kind === "join" || plan.kind === "window" || (plan.kind === "aggregate" && plan.groups.length > 0);
+  const keyed = roots.flatMap((root) => operatorsOf(root)).filter(isKeyed);
   return Math.max(0, ...keyed.map((plan) => mostMemory(inputsOf(plan), estimates)));
 }
 
