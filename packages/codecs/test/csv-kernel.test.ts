@@ -43,6 +43,18 @@ const ODD = [
   "\n",
 ];
 
+const SYNTAX = {
+  delimiter: Uint8Array.of(44),
+  quote: 34,
+  escape: 34,
+  comment: NONE,
+  multiLine: true,
+  carriageReturns: false,
+  trimStart: false,
+  trimEnd: false,
+  asSpark: false,
+};
+
 const record = fc.tuple(...PLAIN.map((values) => fc.constantFrom(...values)));
 const fault = fc.tuple(fc.nat(7), fc.nat(4), fc.constantFrom(...ODD));
 const dialect = fc.record({
@@ -65,17 +77,7 @@ test("the kernel reads what the TypeScript reader does", () => {
       const bytes = Buffer.from(
         [["1", "1", "1", "", "x".repeat(33_000)], ...records].map((cells) => cells.join() + end).join(""),
       );
-      const syntax = {
-        delimiter: Uint8Array.of(44),
-        quote: 34,
-        escape: escaper,
-        comment: NONE,
-        multiLine,
-        carriageReturns: false,
-        trimStart: false,
-        trimEnd: false,
-        asSpark,
-      };
+      const syntax = { ...SYNTAX, escape: escaper, multiLine, asSpark };
       const rules: Rules = {
         ...valueRulesOf(
           { nullValues },
@@ -121,4 +123,61 @@ test("the kernel reads what the TypeScript reader does", () => {
     },
   );
   fc.assert(property, { seed: 19, numRuns: 200 });
+});
+
+test("the kernel takes a number or a date only if it reads it as the TypeScript reader does", () => {
+  const digits = (most: number) => fc.string({ unit: fc.constantFrom(..."0019"), maxLength: most });
+  const two = (most: number) => fc.nat(most).map((value) => String(value).padStart(2, "0"));
+  const value = fc.oneof(
+    fc
+      .tuple(fc.constantFrom("", "-"), digits(10), fc.constantFrom("", ".", "..", "/", ":", "é"), digits(7))
+      .map((parts) => parts.join("")),
+    fc
+      .tuple(fc.constantFrom("0000", "0001", "1900", "2000", "2023", "2024", "-999"), two(13), two(32))
+      .map((parts) => parts.join("-")),
+  );
+  const syntax = SYNTAX;
+  const rules: Rules = { ...valueRulesOf({}, []), syntax, width: 2, trailingSeparator: false, emptyText: "" };
+  const padding = `${"x".repeat(33_000)},`;
+  const property = fc.property(value, fc.constantFrom(...schema.slice(0, 4)), (text, field) => {
+    const bytes = Buffer.from(`${padding}${text}\n`);
+    const columns = [{ ...field, field: 1, spelling: { mark: ".", order: "dmy" } as const }];
+    const read = (piece?: LoadedPiece) => {
+      const grid = tokenize(bytes, syntax, { piece });
+      const decoded = decode(grid, rules, { kind: "decode", columns, permissive: false, withFields: false });
+      const rows = [...rowsOf(batchOf([field], decoded.columns, decoded.rowLines.length), [field])];
+      return { rows, findings: survey(grid, rules, { kind: "survey", typed: undefined }) };
+    };
+    expect(read(LoadedPiece.of(bytes, syntax))).toEqual(read());
+  });
+  fc.assert(property, { seed: 19, numRuns: 1500 });
+});
+
+test("a long text is cut outside quotes, wherever its quotes are", () => {
+  const cell = fc.constantFrom(
+    "a",
+    'a"b',
+    '"a"',
+    '""',
+    '"a""\n"',
+    '"\n\n"',
+    '"a\\"\nb"',
+    '","',
+    `"${"x\n".repeat(1500)}"`,
+    "y".repeat(3000),
+  );
+  const property = fc.property(
+    fc.array(fc.tuple(cell, cell), { minLength: 5, maxLength: 14 }),
+    fc.constantFrom(34, 92),
+    fc.nat(3000),
+    (records, escaper, cutOff) => {
+      const syntax = { ...SYNTAX, escape: escaper };
+      const bytes = Buffer.from(records.map((cells) => `${cells.join()}\n`).join(""));
+      const grid = tokenize(bytes, syntax);
+      const starts = Array.from({ length: grid.records + 1 }, (_, at) => grid.startOf(at));
+      const length = Math.max(bytes.length - 1 - cutOff, 0);
+      expect(lastBoundary(bytes.subarray(0, length), syntax)).toBe(starts.findLast((start) => start <= length));
+    },
+  );
+  fc.assert(property, { seed: 19, numRuns: 300 });
 });

@@ -1,25 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { renameSync } from "node:fs";
-import { join } from "node:path";
-import { ParquetWriter } from "@sluice/codecs/parquet";
-import { batchFromRows, parseDdl, type Relation, sql, type Value } from "@sluice/core";
-import { storageFor } from "@sluice/storage";
-import { scratchFolder } from "test-support";
+import { parseDdl, type Relation, sql } from "@sluice/core";
 import { describe, expect, test, vi } from "vitest";
-import { parquetTable } from "./parquet-table.ts";
+import { parquetTable, written } from "./parquet-table.ts";
 import { count, openSession } from "./session.ts";
-
-async function written(ddl: string, rows: readonly (readonly Value[])[], ids?: readonly number[]): Promise<string> {
-  const [path, schema] = [join(scratchFolder(), "t.parquet"), parseDdl(ddl)];
-  const writer = new ParquetWriter(
-    storageFor(path),
-    path,
-    schema.map((field, at) => ({ ...field, id: ids?.[at] })),
-  );
-  await writer.add(batchFromRows(schema, rows));
-  await writer.finish();
-  return path;
-}
 
 const numbers = async (rows: number) =>
   parquetTable(

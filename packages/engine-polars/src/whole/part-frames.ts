@@ -93,7 +93,7 @@ class PartRun {
     const { top, context, runtime } = this;
     const { kind } = part;
     const fits = (guesses: Estimates): boolean =>
-      leastMemory(top, guesses) <= (runtime.tuning.wholeBytes ?? runtime.memory.spare);
+      leastMemory(top, guesses) < (runtime.tuning.wholeBytes ?? runtime.memory.spare);
     // Running out of memory takes seconds, so a plan that might is first judged by a sample of its groups' keys.
     const isSafe = kind === "split" || fits(runtime.estimates.assuming(() => 1));
     const estimates = isSafe ? runtime.estimates : await this.sampledEstimates();

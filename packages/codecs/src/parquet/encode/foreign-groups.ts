@@ -10,7 +10,8 @@ import type { StoredField } from "./schema.ts";
 export function takesParquetOf(fields: readonly ParquetField[], schema: Schema): boolean {
   const isAlike = ({ type, required, stored }: ParquetField, at: number): boolean => {
     const given = schema[at];
-    return given !== undefined && sameType(type, given.type) && !required && stored === undefined;
+    const isWidened = type.kind === "int" && (given?.type.kind === "tinyint" || given?.type.kind === "smallint");
+    return given !== undefined && (isWidened || sameType(type, given.type)) && !required && stored === undefined;
   };
   return fields.length === schema.length && fields.every(isAlike);
 }
