@@ -70,6 +70,6 @@ export default [
     outDir: "dist/chunks",
     deps: { alwaysBundle: () => true, onlyBundle: false },
     plugins: [fromOwnPackage],
-    outputOptions: { dynamicImportInCjs: false },
+    outputOptions: { dynamicImportInCjs: false, comments: false },
   },
 ];

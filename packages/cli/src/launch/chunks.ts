@@ -4,6 +4,7 @@ import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Script } from "node:vm";
 import type { CodeCache } from "./code-cache.ts";
+import type { LateOptimizing } from "./late-optimizing.ts";
 
 /** What the bundle has in place of the things that only a module in its own package can do. See tsdown.config.js. */
 interface BundleHost {
@@ -17,6 +18,7 @@ interface BundleHost {
 export class Chunks {
   readonly #folder: string;
   readonly #cache: CodeCache | undefined;
+  readonly #optimizing: LateOptimizing;
   readonly #modules = new Map<string, { exports: unknown }>();
   readonly #require: NodeJS.Require;
   readonly #host: BundleHost = {
@@ -24,7 +26,8 @@ export class Chunks {
     importModule: (specifier) => import(specifier),
   };
 
-  constructor(folder: string, cache: CodeCache | undefined) {
+  constructor(folder: string, cache: CodeCache | undefined, optimizing: LateOptimizing) {
+    this.#optimizing = optimizing;
     this.#folder = folder;
     this.#cache = cache;
     this.#require = createRequire(join(folder, "main.cjs"));
@@ -37,7 +40,9 @@ export class Chunks {
     this.#modules.set(name, module);
     const filename = join(this.#folder, name);
     const source = `(function (exports, require, module, sluiceHost) {${readFileSync(filename, "utf8")}\n})`;
-    const script = this.#cache?.compile(filename, source) ?? new Script(source, { filename });
+    const script = this.#optimizing.whileLoading(
+      () => this.#cache?.compile(filename, source) ?? new Script(source, { filename }),
+    );
     script.runInThisContext()(module.exports, (specifier: string) => this.#import(specifier), module, this.#host);
     return module.exports;
   }
@@ -46,7 +51,9 @@ export class Chunks {
   #import(specifier: string): unknown {
     if (specifier.startsWith("./")) return this.load(basename(specifier));
     const [owner, library] = specifier.split(">");
-    return owner && library ? createRequire(this.#manifestOf(owner))(library) : this.#require(specifier);
+    return owner && library
+      ? createRequire(this.#manifestOf(owner))(library)
+      : this.#optimizing.whileLoading(() => this.#require(specifier));
   }
 
   #manifestOf(packageName: string): string {

@@ -8,7 +8,7 @@ export { declareMemoryShort, isMemoryShort } from "../workers/short-memory.ts";
 export { concatBatches } from "./concat.ts";
 export { conformFields, conformIndexed } from "./conform.ts";
 export { constantColumn } from "./constant.ts";
-export { asIndexed, hasNulls, indexedBatches, rowBytes } from "./indexed.ts";
+export { allRows, asIndexed, hasNulls, indexedBatches, rowBytes } from "./indexed.ts";
 export { columnBytes } from "./layout.ts";
 export { groupByKey, type KeyColumn, type KeyedRows, type KeyGroup, splitByKey } from "./split.ts";
 export { takeColumn, takeRows } from "./take.ts";

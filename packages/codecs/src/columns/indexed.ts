@@ -35,7 +35,7 @@ export function rowBytes(batch: IndexedBatch): Float64Array {
       addLengths(values.valueOffsets, 1, sizes);
     } else addSpans(values, allRows(sizes.length + 1), sizes);
   }
-  for (let row = 0; row < sizes.length; row++) sizes[row] = (sizes[row] ?? 0) + fixedBytes;
+  addToEach(fixedBytes, sizes);
   for (const [indices, columns] of groups) {
     const each = new Float64Array(Math.min(...columns.map((column) => column.length)));
     const edges = allRows(each.length + 1);
@@ -44,6 +44,10 @@ export function rowBytes(batch: IndexedBatch): Float64Array {
   }
   measured.set(batch, sizes);
   return sizes;
+}
+
+function addToEach(bytes: number, sizes: Float64Array): void {
+  for (let row = 0; row < sizes.length; row++) sizes[row] = (sizes[row] ?? 0) + bytes;
 }
 
 function addChosen(each: Float64Array, indices: Int32Array, sizes: Float64Array): void {

@@ -5,6 +5,8 @@ import { collectGarbage, collectGarbageIfDue } from "../polars/garbage.ts";
 const MEGABYTE = 2 ** 20;
 /** Measuring reads a file, and a chunk is checked at every operator. Little can be allocated in this time. */
 const MEASURE_EVERY_MILLISECONDS = 4;
+/** Far from the limit it is done less often: after the time that it would take to get there at this many bytes a millisecond. */
+const FASTEST_GROWTH = 64 * MEGABYTE;
 
 /** About what Node, Polars and the chunks in flight take in both processes, before any operator holds a row. */
 const BASE_BYTES = 340 * MEGABYTE;
@@ -29,7 +31,7 @@ export class Memory {
   elsewhere = 0;
   /** While the process stays over its limit, garbage is collected again only when it has grown to this. */
   private collectAt = 0;
-  private measuredAt = Number.NEGATIVE_INFINITY;
+  private measureAt = Number.NEGATIVE_INFINITY;
 
   /** By default, the limit is a little under the machine's memory, or the cgroup's. */
   constructor(megabytes?: number, operatorBudget?: number) {
@@ -61,9 +63,11 @@ export class Memory {
   /** Called between chunks, and before work that needs `bytes` more at once. `work` is for the error. */
   async check(work: string, bytes = 0): Promise<void> {
     await collectGarbageIfDue(this.limit / 10);
-    if (bytes === 0 && performance.now() - this.measuredAt < MEASURE_EVERY_MILLISECONDS) return;
-    this.measuredAt = performance.now();
-    if (this.used + bytes <= Math.max(this.limit, this.collectAt)) return;
+    if (bytes === 0 && performance.now() < this.measureAt) return;
+    const { used } = this;
+    this.measureAt =
+      performance.now() + Math.max(MEASURE_EVERY_MILLISECONDS, (this.limit - used - bytes) / FASTEST_GROWTH);
+    if (used + bytes <= Math.max(this.limit, this.collectAt)) return;
     await collectGarbage();
     const needed = this.used + bytes;
     const most = this.limit + Math.min(this.limit / 5, MOST_OVERSHOOT);

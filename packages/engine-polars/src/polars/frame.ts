@@ -1,3 +1,4 @@
+import { allRows } from "@sluice/codecs/columns";
 import { buildColumn, columnReader, type IndexedBatch, SluiceError, Types, type Value } from "@sluice/core";
 import type { Data } from "apache-arrow";
 import { type NativeFrame, type NativeLazyFrame, polars } from "./binding.ts";
@@ -6,7 +7,7 @@ import { Column } from "./column.ts";
 import { alias, cast, coalesce, col, type Expr, integer, type Ordering, rowsWhere, sortedIndex } from "./dsl.ts";
 import { noteAllocation } from "./garbage.ts";
 import { packColumns, unpackColumns } from "./raw-buffers.ts";
-import { allRows } from "./row-numbers.ts";
+
 import { integersOf, Source, toIpc } from "./source.ts";
 import type { Slot } from "./storage-type.ts";
 import { crossings, PIECE_BYTES } from "./to-arrow.ts";

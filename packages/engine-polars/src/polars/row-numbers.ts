@@ -3,11 +3,6 @@
  * compiles a long loop while it runs, and throws that away on reaching any code after it that has not run yet.
  */
 
-/** The numbers from 0 up to `count`. */
-export function allRows(count: number): Int32Array {
-  return new Int32Array(count).map((_, row) => row);
-}
-
 export function compose(values: Int32Array, rows: Int32Array): Int32Array {
   const result = new Int32Array(rows.length);
   for (let at = 0; at < rows.length; at++) {

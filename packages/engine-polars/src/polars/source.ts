@@ -1,3 +1,4 @@
+import { allRows } from "@sluice/codecs/columns";
 import { type DataType, SluiceError } from "@sluice/core";
 import type { Data } from "apache-arrow";
 import { type NativeFrame, type NativeSeries, polars } from "./binding.ts";
@@ -7,7 +8,7 @@ import { alias, cast, coalesce, col, type Expr, integer, list, struct } from "./
 import { encodeIpc } from "./encode-ipc.ts";
 import { ipcPartsOf } from "./exchange-file.ts";
 import { noteAllocation } from "./garbage.ts";
-import { allRows } from "./row-numbers.ts";
+
 import { type ListParts, Span } from "./span.ts";
 import { childTypes, fieldName } from "./storage-type.ts";
 

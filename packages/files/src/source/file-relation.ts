@@ -23,6 +23,7 @@ import { fileUrl, partitionValue } from "./path-columns.ts";
 
 /** The batches of small files are joined until they reach one of these. */
 const [SMALL_ROWS, SMALL_BYTES] = [4096, 2 << 20];
+const LARGE_FILE_BYTES = 16 << 20;
 
 export interface FileSet {
   readonly files: readonly DataFile[];
@@ -58,10 +59,11 @@ export class FileRelation implements Relation {
       for await (const batch of this.#read(file, request)) {
         this.#set.signal.throwIfAborted();
         const size = columnBytes(batch.data);
-        if (batch.numRows >= SMALL_ROWS || size >= SMALL_BYTES) yield* joined();
+        const isLarge = file.size >= LARGE_FILE_BYTES || batch.numRows >= SMALL_ROWS || size >= SMALL_BYTES;
+        if (isLarge) yield* joined();
         small.push(batch);
         [rows, bytes] = [rows + batch.numRows, bytes + size];
-        if (rows >= SMALL_ROWS || bytes >= SMALL_BYTES) yield* joined();
+        if (isLarge || rows >= SMALL_ROWS || bytes >= SMALL_BYTES) yield* joined();
       }
     }
     yield* joined();

@@ -78,6 +78,8 @@ export class ColumnChunk {
     if (leaf.physical === PHYSICAL.float || leaf.physical === PHYSICAL.double) {
       this.#nans += countNans(column.values, rows);
     }
+    if (this.#entries === 0 && this.#nextTrial !== undefined && repeatsRows(rows))
+      this.#startDictionary(scratchBytes());
     if (nulls < rows.length) this.#addValues(leafValues(leaf, column, rows), rows.length - nulls);
     if (nulls > 0) this.#definitions.write(levelsOf(rows, leaf.definition));
     else if (leaf.definition > 0) this.#definitions.repeat(leaf.definition, rows.length);
@@ -198,6 +200,12 @@ export class ColumnChunk {
     this.#pageBytes += page.capacity;
     this.#dictionary = undefined;
   }
+}
+
+/** Whether the very same rows come again and again, as after a join or an explode. Their values then need no trial. */
+function repeatsRows(rows: Int32Array): boolean {
+  const first = rows.subarray(0, TRIAL.first * TRIAL.factor).filter((row) => row >= 0);
+  return first.length >= TRIAL.first && new Set(first).size * 2 <= first.length;
 }
 
 function isSpent({ size, bytes }: Distinct, values: number): boolean {
