@@ -1,8 +1,9 @@
 import { type DataType, SluiceError, Types } from "@sluice/core";
 import { commonTextType } from "../values/spark-text.ts";
+import type { Findings } from "./job.ts";
 import type { DateOrder, DecimalMark, Spelling } from "./local-values.ts";
 import type { CsvOptions } from "./options.ts";
-import { ANYTHING, CAN, COMMA_SHIFT, type Findings, NUMBER_BITS, noFindings, SHOWS } from "./survey.ts";
+import { ANYTHING, CAN, COMMA_SHIFT, NUMBER_BITS, noFindings, SHOWS } from "./survey.ts";
 import type { ReadingWarning } from "./table-head.ts";
 
 const NUMBER = CAN.double | CAN.bigint;

@@ -5,11 +5,11 @@ import { Conclusions } from "./conclusions.ts";
 import { utf8Text } from "./encoding.ts";
 import { detectLayout, type Layout } from "./form.ts";
 import { findHeading } from "./header.ts";
-import type { Decoded, DecodeJob, Rules, SurveyJob } from "./job.ts";
+import type { Decoded, DecodeJob, Findings, Rules, SurveyJob } from "./job.ts";
 import type { Spelling } from "./local-values.ts";
 import type { CsvInput, CsvOptions } from "./options.ts";
 import { PIECE_BYTES, type PieceReading, runOnPieces } from "./pieces.ts";
-import type { Findings, Surveyed } from "./survey.ts";
+import type { Surveyed } from "./survey.ts";
 import { BACKSLASH, NONE, type Syntax } from "./syntax.ts";
 import {
   type CsvRead,

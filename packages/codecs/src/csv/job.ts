@@ -1,7 +1,6 @@
 import type { DataType } from "@sluice/core";
 import type { RawColumn } from "../columns/raw-column.ts";
 import type { Spelling } from "./local-values.ts";
-import type { Findings } from "./survey.ts";
 import type { Syntax } from "./syntax.ts";
 import type { Grid } from "./tokenize.ts";
 import type { ValueRules } from "./value-rules.ts";
@@ -39,6 +38,24 @@ export interface SurveyJob {
   readonly kind: "survey";
   /** The fields that have a type already, whose spelling alone is wanted. Absent to find every field's type. */
   readonly typed: readonly number[] | undefined;
+}
+
+interface Example {
+  readonly line: number;
+  readonly text: string;
+}
+
+export interface Findings {
+  /** The bits of `CAN` that every value has. */
+  all: number;
+  /** The bits of `SHOWS` that some value has. */
+  some: number;
+  /** The first value with each of those bits. */
+  readonly examples: Map<number, Example>;
+  /** In a column of amounts, the first value with each currency or percent sign. */
+  readonly units: Map<string, Example>;
+  /** Under Spark's conventions, this alone is kept. */
+  sparkType: DataType;
 }
 
 /** Lines count from 0 at the start of the piece. */

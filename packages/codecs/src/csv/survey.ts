@@ -4,7 +4,15 @@ import { parseTimestamp } from "../values/parse-time.ts";
 import { commonTextType, typeOfText } from "../values/spark-text.ts";
 import { splitAmount } from "./amounts.ts";
 import { cached } from "./decode.ts";
-import { isAnyText, type Outcome, type Rules, readsPlainly, type SurveyJob, soundRecords } from "./job.ts";
+import {
+  type Findings,
+  isAnyText,
+  type Outcome,
+  type Rules,
+  readsPlainly,
+  type SurveyJob,
+  soundRecords,
+} from "./job.ts";
 import { type DecimalMark, hasShortYear, MAX_VALUE_CHARACTERS, plainNumber, plainTime } from "./local-values.ts";
 import { scanDate, scanNumber, scanned, scanTimestamp } from "./plain-values.ts";
 import type { Grid } from "./tokenize.ts";
@@ -40,24 +48,6 @@ export const ANYTHING: number = SHOWS.point - 1;
 const TIME = CAN.dmy | CAN.mdy;
 const INT = CAN.double | CAN.bigint | CAN.int;
 const ADDRESS = /^(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)(?:\.(?!$)|$)){4}$/;
-
-interface Example {
-  readonly line: number;
-  readonly text: string;
-}
-
-export interface Findings {
-  /** The bits of `CAN` that every value has. */
-  all: number;
-  /** The bits of `SHOWS` that some value has. */
-  some: number;
-  /** The first value with each of those bits. */
-  readonly examples: Map<number, Example>;
-  /** In a column of amounts, the first value with each currency or percent sign. */
-  readonly units: Map<string, Example>;
-  /** Under Spark's conventions, this alone is kept. */
-  sparkType: DataType;
-}
 
 export interface Surveyed extends Outcome {
   readonly fields: readonly Findings[];

@@ -1,7 +1,6 @@
 import { SluiceError } from "@sluice/core";
 import type { Conclusions } from "./conclusions.ts";
-import type { SurveyJob } from "./job.ts";
-import type { Findings } from "./survey.ts";
+import type { Findings, SurveyJob } from "./job.ts";
 
 /** The conclusions of a survey of a file's start, which stand for the whole file's until later rows bear them out or not. */
 export class TypeGuess {

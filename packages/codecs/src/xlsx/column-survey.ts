@@ -2,8 +2,9 @@
 import { type DataType, SluiceError, Types } from "@sluice/core";
 import { Conclusions, type SurveyedFile, textWithQuestion } from "../csv/conclusions.ts";
 import { cached } from "../csv/decode.ts";
+import type { Findings } from "../csv/job.ts";
 import type { CsvOptions } from "../csv/options.ts";
-import { ANYTHING, bitsOf, CAN, type Findings, NUMBER_BITS, noFindings, noteAmount, noteValue } from "../csv/survey.ts";
+import { ANYTHING, bitsOf, CAN, NUMBER_BITS, noFindings, noteAmount, noteValue } from "../csv/survey.ts";
 import type { ValueRules } from "../csv/value-rules.ts";
 import { commonTextType } from "../values/spark-text.ts";
 import { type Cell, cellsOf, cellText, isoCell, type SheetRow } from "./cells.ts";
