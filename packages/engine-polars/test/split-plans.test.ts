@@ -44,6 +44,7 @@ test.each([
   "SELECT id, n, count(*) OVER (PARTITION BY k, s) FROM t LEFT JOIN (SELECT k, count(*) AS n FROM t GROUP BY k) USING (k)",
   "SELECT k, lag(id) OVER (PARTITION BY k ORDER BY id % 3) FROM t",
   "SELECT * FROM (SELECT *, row_number() OVER (PARTITION BY k ORDER BY d DESC) AS n FROM t) WHERE n <= 2 AND s > 's2'",
+  "SELECT sum(n) FROM (SELECT count(a) * id AS n FROM (SELECT a, id FROM (SELECT * FROM t ORDER BY k) UNION ALL SELECT b, k FROM t) GROUP BY id)",
   "WITH v AS (SELECT k, sum(d) AS d FROM t GROUP BY k) SELECT * FROM v x JOIN v y ON x.d = y.d UNION ALL SELECT 1, 2, k, d FROM v",
 ])("a split plan gives the chunk pipeline's rows, and leaves no file: %s", async (query) => {
   const [{ rows, portions, failures }, expected] = [await splitSession(), await inChunks(query)];
@@ -54,7 +55,7 @@ test.each([
 });
 
 test("the first rows in an order are found across portions", async () => {
-  const query = "SELECT id % 1500 AS m, sum(d) AS total FROM t GROUP BY 1 ORDER BY total DESC, m LIMIT 7 OFFSET 2";
+  const query = "SELECT id % 1500 AS m FROM t GROUP BY 1 ORDER BY sum(d) DESC, m LIMIT 7 OFFSET 2";
   const { rows, portions } = await splitSession();
   expect(await rows(query)).toEqual(await inChunks(query));
   expect(portions).toEqual([1]);

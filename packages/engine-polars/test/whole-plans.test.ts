@@ -3,7 +3,7 @@ import { renameSync } from "node:fs";
 import { parseDdl, type Relation, sql } from "@sluice/core";
 import { describe, expect, test, vi } from "vitest";
 import { parquetTable, written } from "./parquet-table.ts";
-import { count, openSession } from "./session.ts";
+import { count, openSession, table } from "./session.ts";
 
 const numbers = async (rows: number) =>
   parquetTable(
@@ -205,4 +205,27 @@ test("without a temporary folder, the files are read in this process", async () 
   vi.stubEnv("TMPDIR", "/no/such/folder");
   const { rows } = await wholeSession({ t });
   expect(await rows("SELECT sum(n) FROM t").finally(vi.unstubAllEnvs)).toEqual([[4950n]]);
+});
+
+test("a ranking by keys at the ends of their types, and null, keeps the chunk pipeline's order", async () => {
+  const ddl = "id int, a tinyint, b bigint, d decimal(18,2), t timestamp";
+  const ends = <T>(low: T, high: T, zero: T, at: number) => [low, null, high, zero][at % 4];
+  const values = count(512, (id) => [
+    id,
+    ends(-128, 127, 0, id),
+    ends(-(2n ** 63n), 2n ** 63n - 1n, 0n, id >> 2),
+    ends(1n - 10n ** 18n, 10n ** 18n - 1n, 0n, id >> 4),
+    ends(-(10n ** 16n), 10n ** 17n, 0n, id >> 6),
+  ]);
+  const whole = await wholeSession({ t: await parquetTable(await written(ddl, values)) });
+  const chunks = await openSession({ t: table(ddl, values) });
+  for (const window of [
+    "PARTITION BY a ORDER BY b DESC NULLS FIRST",
+    "PARTITION BY b ORDER BY d DESC",
+    "ORDER BY t NULLS LAST, a DESC",
+  ]) {
+    const query = `SELECT id, row_number() OVER (${window}), rank() OVER (${window}) FROM t`;
+    expect(await whole.rows(query), window).toEqual(await chunks.rows(query));
+  }
+  expect(whole.outcomes).toEqual(["ran", "ran", "ran"]);
 });

@@ -16,7 +16,13 @@ export type LazyPlan =
     }
   | { readonly kind: "join"; readonly how: JoinKind; readonly left: JoinInput; readonly right: JoinInput }
   | { readonly kind: "union"; readonly inputs: readonly LazyPlan[] }
-  | { readonly kind: "sort"; readonly input: LazyPlan; readonly by: string; readonly nullsLast: boolean }
+  | {
+      readonly kind: "sort";
+      readonly input: LazyPlan;
+      readonly by: string;
+      readonly nullsLast: boolean;
+      readonly isStable: boolean;
+    }
   | { readonly kind: "slice"; readonly input: LazyPlan; readonly offset: number; readonly length: number }
   | { readonly kind: "rowIndex"; readonly input: LazyPlan; readonly name: string }
   | { readonly kind: "explode"; readonly input: LazyPlan; readonly names: readonly string[] }
@@ -74,7 +80,21 @@ export const lazy = {
   join: (how: JoinKind, left: JoinInput, right: JoinInput): LazyPlan => ({ kind: "join", how, left, right }),
   union: (inputs: readonly LazyPlan[]): LazyPlan => (inputs.length === 1 && inputs[0]) || { kind: "union", inputs },
   /** Ascending. Rows that tie may come in any order. */
-  sort: (input: LazyPlan, by: string, nullsLast = false): LazyPlan => ({ kind: "sort", input, by, nullsLast }),
+  sort: (input: LazyPlan, by: string, nullsLast = false): LazyPlan => ({
+    kind: "sort",
+    input,
+    by,
+    nullsLast,
+    isStable: false,
+  }),
+  /** Ascending, by a column without nulls. Rows that tie keep their order. */
+  stableSort: (input: LazyPlan, by: string): LazyPlan => ({
+    kind: "sort",
+    input,
+    by,
+    nullsLast: false,
+    isStable: true,
+  }),
   slice: (input: LazyPlan, offset: number, length: number): LazyPlan => ({ kind: "slice", input, offset, length }),
   /** Adds a column of UInt32 that numbers the rows from 0. */
   rowIndex: (input: LazyPlan, name: string): LazyPlan => ({ kind: "rowIndex", input, name }),

@@ -98,7 +98,7 @@ export class LazyPlanRun {
         return polars().concatLf(inputs, "vertical", false, true, false, true);
       }
       case "sort":
-        return (await this.build(plan.input)).sort(plan.by, false, plan.nullsLast, false);
+        return (await this.build(plan.input)).sort(plan.by, false, plan.nullsLast, plan.isStable);
       case "slice":
         return (await this.build(plan.input)).slice(plan.offset, plan.length);
       case "rowIndex":

@@ -85,6 +85,10 @@ export class PlanProcess {
     await (await this.file?.catch(() => undefined))?.close();
   }
 
+  private get unreadEnd(): number {
+    return Math.max(0, ...[...this.unread].map(({ end }) => end));
+  }
+
   private enqueue<T>(work: () => Promise<T>): Promise<T> {
     const done = this.queue.then(work);
     this.queue = done.catch(() => {});
@@ -101,7 +105,11 @@ export class PlanProcess {
     if ("failure" in reply && "portions" in task.plan) await this.stop();
     if (this.memory.elsewhere > Math.min(RETIRE_AT.bytes, RETIRE_AT.share * this.memory.limit)) await this.stop();
     task.check();
-    if ("failure" in reply) return reply;
+    if ("failure" in reply) {
+      // If the disk is full, the work that takes this plan's place needs the room.
+      await started.file.truncate(this.unreadEnd).catch(() => {});
+      return reply;
+    }
     this.unread.add(reply);
     return {
       probes: reply.probes,
@@ -122,7 +130,7 @@ export class PlanProcess {
       columns: task.slots.map(({ name, type }) => ({ name, nested: isNested(type) })),
       encoding: task.encoding,
       piece: { rows: CHUNK_ROWS, bytes: Math.min(PIECE_BYTES, this.memory.operatorBudget / 6) },
-      position: Math.max(0, ...[...this.unread].map(({ end }) => end)),
+      position: this.unreadEnd,
       memory: Math.min(task.mostBytes, this.memory.spare),
     };
     // This timer also keeps Node from exiting while the plan runs.

@@ -93,7 +93,7 @@ export class Splitter {
           ),
         };
       case "sort": {
-        if (!ordered) return this.portionsOf(plan.input, false);
+        if (!ordered) return above(this.portionsOf(plan.input, false), (input) => ({ ...plan, input }));
         const mayTie = !isUniqueOn(
           plan.input,
           plan.keys.map(({ expression }) => expression),
@@ -195,7 +195,7 @@ export class Splitter {
     if (count === undefined)
       return { plans: [{ ...plan, input: this.together(input, this.portionsOf(input, true), true) }] };
     const rows = input.kind === "sort" ? input.input : input;
-    const inOrder = (of: Plan): Plan => (input.kind === "sort" ? { ...input, input: of } : of);
+    const inOrder = (of: Plan): Plan => (input.kind === "sort" ? { ...input, input: of, output: rows.output } : of);
     const mayTie =
       input.kind !== "sort" ||
       !isUniqueOn(

@@ -13,7 +13,7 @@ import {
 } from "@sluice/sql";
 import { nameOf } from "../../lower/columns.ts";
 import { combine, constantOf } from "../../lower/functions/lowering.ts";
-import { comparable, ordering } from "../../lower/keys.ts";
+import { comparable } from "../../lower/keys.ts";
 import { nullFor } from "../../lower/literal.ts";
 import { Operands } from "../../operators/aggregate/call-columns.ts";
 import * as pl from "../../polars/dsl.ts";
@@ -38,6 +38,7 @@ import {
   type Translation,
 } from "./flow.ts";
 import { joinInput } from "./join.ts";
+import { packedKey, type SortColumn } from "./packed-key.ts";
 
 /** The window's rows that meet the condition. Aggregates over moving frames stay with the chunk pipeline. */
 export function windowFlow(plan: Window, ordered: boolean, translation: Translation, condition?: Expression): Flow {
@@ -119,7 +120,7 @@ function ranked(
   const conjuncts = conjunctsOf(condition);
   const early = allOf(conjuncts.filter(isOnResults));
   const source = translation.flow(plan.input, true);
-  const input = keyed(early ? repeatable(source) : source);
+  const input = early ? repeatable(source) : source;
   const names = namesOf(plan);
   const position = freshName();
   if (early === undefined) {
@@ -156,23 +157,16 @@ function withRanks(
   const partitionBy = plan.partitionBy.map((key) => operands.add(key));
   const orderBy = plan.orderBy.map((key) => ({ key, slot: operands.add(key.expression) }));
   const args = calls.map((call) => operands.ofCall(call).args);
+  const [start, peers] = [freshName(), freshName()];
+  const columns = [...carried, ...operands.slots.map(({ name }) => name)];
   const keys = [
-    ...partitionBy.map(({ name, type }) => ({
-      value: comparable(pl.col(name), type),
-      descending: false,
-      nullsLast: false,
-    })),
-    ...orderBy.map(({ key, slot }) => ordering(pl.col(slot.name), key)),
-    ...orderKeysOf(input).map(orderingOf),
+    ...partitionBy.map((slot) => ({ ...slot, descending: false, nullsLast: false })),
+    ...orderBy.map(({ key, slot }) => ({ ...slot, descending: key.descending, nullsLast: !key.nullsFirst })),
   ];
-  if (keys.length === 0) throw new NotWhole();
-  const [sortKey, start, peers] = [freshName(), freshName(), freshName()];
-  const withKey = lazy.withColumns(applied(input.plan, operands.program({ whole: true })), [
-    pl.alias(pl.sortKey(keys), sortKey),
-  ]);
-  const sorted = lazy.sort(
-    narrowed(withKey, [...carried, ...operands.slots.map(({ name }) => name), sortKey]),
-    sortKey,
+  const sorted = sortedStably(
+    { ...input, plan: applied(input.plan, operands.program({ whole: true })) },
+    keys,
+    columns,
   );
 
   const [place, zero] = [pl.cast(pl.col(position), "Int64"), pl.integer(0, "Int64")];
@@ -196,6 +190,26 @@ function withRanks(
     ),
   );
   return lazy.withColumns(laidOut, values);
+}
+
+/** These columns of the rows, in the keys' order. Rows that tie keep theirs. */
+function sortedStably(input: Flow, keys: readonly SortColumn[], columns: readonly string[]): LazyPlan {
+  const name = freshName();
+  const withKey = ({ plan }: Flow, key: pl.Expr): LazyPlan =>
+    narrowed(lazy.withColumns(plan, [pl.alias(key, name)]), [...columns, name]);
+  const packed = input.order === "settled" ? packedKey(keys) : undefined;
+  if (packed) return lazy.stableSort(withKey(input, packed), name);
+  const numbered = keyed(input);
+  const orderings = [
+    ...keys.map(({ name, type, descending, nullsLast }) => ({
+      value: comparable(pl.col(name), type),
+      descending,
+      nullsLast,
+    })),
+    ...orderKeysOf(numbered).map(orderingOf),
+  ];
+  if (orderings.length === 0) throw new NotWhole();
+  return lazy.sort(withKey(numbered, pl.sortKey(orderings)), name);
 }
 
 /** `place` is a row's position, and `start` and `peers` those of the first row of its partition and of the rows that it ties with. */
