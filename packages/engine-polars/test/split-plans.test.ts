@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { sql } from "@sluice/core";
+import { parseDdl, type Relation, sql } from "@sluice/core";
 import { scratchFolder } from "test-support";
 import { afterEach, expect, test, vi } from "vitest";
 import { parquetTable, written } from "./parquet-table.ts";
@@ -44,7 +44,7 @@ test.each([
   "SELECT id, n, count(*) OVER (PARTITION BY k, s) FROM t LEFT JOIN (SELECT k, count(*) AS n FROM t GROUP BY k) USING (k)",
   "SELECT k, lag(id) OVER (PARTITION BY k ORDER BY id % 3) FROM t",
   "SELECT * FROM (SELECT *, row_number() OVER (PARTITION BY k ORDER BY d DESC) AS n FROM t) WHERE n <= 2 AND s > 's2'",
-  "SELECT sum(n) FROM (SELECT count(a) * id AS n FROM (SELECT a, id FROM (SELECT * FROM t ORDER BY k) UNION ALL SELECT b, k FROM t) GROUP BY id)",
+  "SELECT sum(n) FROM (SELECT count(a) * id AS n FROM (SELECT a, id FROM (SELECT max(a) AS a, id FROM t GROUP BY id ORDER BY sum(k)) UNION ALL SELECT b, k FROM t) GROUP BY id)",
   "WITH v AS (SELECT k, sum(d) AS d FROM t GROUP BY k) SELECT * FROM v x JOIN v y ON x.d = y.d UNION ALL SELECT 1, 2, k, d FROM v",
 ])("a split plan gives the chunk pipeline's rows, and leaves no file: %s", async (query) => {
   const [{ rows, portions, failures }, expected] = [await splitSession(), await inChunks(query)];
@@ -82,4 +82,23 @@ test("a value that needs a kernel sends a split plan to the chunk pipeline", asy
   const { rows, failures } = await splitSession();
   expect(asSet(await rows(query))).toEqual(asSet(await inChunks(query)));
   expect(failures).not.toEqual([]);
+});
+
+test("a scan that reads no stored column keeps its rows", async () => {
+  const path = await written(DDL, ROWS, undefined, 40_000);
+  const folders: Relation = {
+    schema: parseDdl("part int, added int"),
+    scan: () => expect.unreachable(),
+    parquetFiles: async ({ columns }) => ({
+      files: [1, 2].map((part) => ({
+        path,
+        columns: columns.map(({ name }) => (name === "part" ? { otherwise: part } : { stored: name })),
+      })),
+    }),
+  };
+  const { rows, session, portions, failures } = await splitSession();
+  await session.attach("folders", folders);
+  expect(await rows("SELECT count(*) FROM t JOIN folders ON id = part")).toEqual([[6000n]]);
+  expect(await rows("SELECT count(*) FROM t JOIN folders ON k <=> added AND id = 4")).toEqual([[6000n]]);
+  expect([failures, portions.filter((each) => each > 0)]).toEqual([[], [1, 1]]);
 });

@@ -5,6 +5,8 @@ const BUSY = { bytes: 128 * 2 ** 20, milliseconds: 2000 };
 /** The most that V8 would choose by itself. With 0, it chooses. */
 const GROWTH_PERCENT = 300;
 
+const IS_SET_BY_USER = process.execArgv.some((flag) => /^--heap.growing.percent/.test(flag));
+
 let bytesInPeriod = 0;
 let isTiming = false;
 let isRaised = false;
@@ -15,7 +17,7 @@ let isRaised = false;
  * the heap may grow further while buffers pass quickly. It is not for good, since V8 rejects cached code under other flags.
  */
 export function noteBuffers(bytes: number): void {
-  if (isMemoryShort()) return;
+  if (isMemoryShort() || IS_SET_BY_USER) return;
   bytesInPeriod += bytes;
   if (!isTiming) startPeriod();
   if (isRaised || bytesInPeriod < BUSY.bytes) return;

@@ -74,7 +74,9 @@ export class PipelineRunner {
         if (signal.aborted) throw interrupted();
         // Any error may come of a wrong guess. If the guesses cannot even be checked, the error stands.
         if (guesses && !(await guesses.allHold().catch(() => true))) {
-          this.#log.info("later rows of an input have other types than its first ones, so the run starts again");
+          this.#log.info(
+            "the first rows of an input did not show how its later rows must be read, so the run starts again",
+          );
           guesses = undefined;
           continue;
         }

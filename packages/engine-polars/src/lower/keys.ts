@@ -1,7 +1,7 @@
 import type { DataType } from "@sluice/core";
 import type { SortKey } from "@sluice/sql";
-import { type Expr, eq, isNotNull, nullOf, type Ordering, orderedBytes, when } from "../polars/dsl.ts";
-import { isFloating, isNested } from "../polars/storage-type.ts";
+import { col, type Expr, eq, hashOfAll, isNotNull, nullOf, type Ordering, orderedBytes, when } from "../polars/dsl.ts";
+import { isFloating, isNested, type Slot } from "../polars/storage-type.ts";
 import { constant } from "./literal.ts";
 
 /**
@@ -10,6 +10,14 @@ import { constant } from "./literal.ts";
  */
 export function comparable(value: Expr, type: DataType): Expr {
   return isNested(type) ? when(isNotNull(value), orderedBytes(value), nullOf("Binary")) : value;
+}
+
+/** One UInt64 for these columns, which is the same for rows that Spark would group together. */
+export function hashOfColumns(columns: readonly Slot[], seed = 0): Expr {
+  return hashOfAll(
+    columns.map(({ name, type }) => comparable(col(name), type)),
+    seed,
+  );
 }
 
 export function ordering(value: Expr, { expression, descending, nullsFirst }: SortKey): Ordering {

@@ -1,7 +1,7 @@
 import type { Join, Plan, Scan } from "@sluice/sql";
 import { below, operatorsOf } from "../execution/traverse.ts";
-import { nameOf } from "../lower/columns.ts";
-import { comparable } from "../lower/keys.ts";
+import { slotOf } from "../lower/columns.ts";
+import { hashOfColumns } from "../lower/keys.ts";
 import * as pl from "../polars/dsl.ts";
 import { type LazyPlan, lazy } from "../polars/lazy-plan.ts";
 import type { ParquetInput } from "./parquet-input.ts";
@@ -32,9 +32,7 @@ export function joinSamples(
     if (operatorsOf(join.right).some(({ kind }) => kind === "aggregate")) return [];
     const sample = translate(join.right, { rangesOf: (scan) => sampleOf(inputs.get(scan)?.ranges ?? []) });
     if (sample === undefined) return [];
-    const row = pl.hashOfAll(
-      join.right.output.map((attribute) => comparable(pl.col(nameOf(attribute)), attribute.type)),
-    );
+    const row = hashOfColumns(join.right.output.map(slotOf));
     const factor = pl.divide(pl.cast(pl.rowCount, "Float64"), pl.cast(pl.agg.distinct(row), "Float64"));
     return [{ join, step: own, probe: lazy.select(sample.plan, [factor]) }];
   });

@@ -17,6 +17,8 @@ const FOOTERS_AT_ONCE = 16;
 const KEPT_FOOTERS = 64;
 /** Polars reads every leaf of a nested column. Past this many for each one that is wanted, the source is faster. */
 const MOST_LEAVES_PER_WANTED = 4;
+/** A scan of only partition columns reads no bytes, but its rows still take memory, and slices are cut by that. */
+const LEAST_ROW_BYTES = 1;
 
 /** A data file as one scan reads it. */
 export interface InputFile {
@@ -117,7 +119,12 @@ export class ParquetInputs {
     });
     const form = JSON.stringify([parquet.schema, parquet.metadata["ARROW:schema"]]);
     const file = { path: offered.path, rows: parquet.rows, columns, form: hash("sha1", form) };
-    return layout.rowGroups.map(({ firstRow, rows, bytes }) => ({ file, start: firstRow, rows, bytes }));
+    return layout.rowGroups.map(({ firstRow, rows, bytes }) => ({
+      file,
+      start: firstRow,
+      rows,
+      bytes: Math.max(bytes, rows * LEAST_ROW_BYTES),
+    }));
   }
 }
 

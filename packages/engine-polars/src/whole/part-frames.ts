@@ -33,6 +33,8 @@ const debug = debuglog("sluice");
 const RUNAWAY = { bytes: 2 ** 30, factor: 6 };
 /** After this many failures in a row, the remaining slices are not tried in the same way. */
 const MOST_FAILURES = 2;
+/** A plan that has run out of memory proves the sample wrong. This share of a grouping's rows is then taken to have a new key. */
+const MANY_GROUPS = 0.8;
 const ENCODED_AT_ONCE = 6;
 
 /** What the parts of one query share. */
@@ -97,7 +99,7 @@ class PartRun {
     // Running out of memory takes seconds, so a plan that might is first judged by a sample of its groups' keys.
     const isSafe = kind === "split" || fits(runtime.estimates.assuming(() => 1));
     const estimates = isSafe ? runtime.estimates : await this.sampledEstimates();
-    const instead = (next: Part["kind"], guesses = runtime.estimates): Frames =>
+    const instead = (next: Part["kind"], guesses = runtime.estimates.assuming(() => MANY_GROUPS)): Frames =>
       context.inChunks({ plan: top, parts: runtime.partsOf(top, next, guesses), encodes: context.encodes });
     if (!isSafe && !fits(estimates)) return yield* instead("split", estimates);
     const samples = joinSamples(top, context.step, runtime.inputs);
@@ -225,7 +227,11 @@ class PartRun {
     this.runtime.tuning.onWholePlan?.(failure, "portions" in plan ? plan.portions.length : undefined);
     this.failures.set(top, failure === undefined ? 0 : (this.failures.get(top) ?? 0) + 1);
     if ("failure" in result) {
-      debug("a whole plan failed, and its work is done in another way: %s", failure);
+      debug(
+        "a %s plan failed, and its work is done in another way: %s",
+        "portions" in plan ? "split" : "whole",
+        failure,
+      );
       return result;
     }
     for (const { id, step, rows } of steps) {

@@ -1,6 +1,6 @@
 import { itemAt } from "@sluice/sql";
 import { FrameStore, type StoredFrame } from "../../execution/frame-store.ts";
-import { comparable } from "../../lower/keys.ts";
+import { hashOfColumns } from "../../lower/keys.ts";
 import * as pl from "../../polars/dsl.ts";
 import { Frame } from "../../polars/frame.ts";
 import type { Slot } from "../../polars/storage-type.ts";
@@ -78,10 +78,7 @@ export interface SplitPart {
 
 /** Hashes these columns, differently at each depth of splitting. */
 export function byKeys(frames: Frames, keys: readonly Slot[], { depth }: Load): KeyedInput {
-  const hash = pl.hashOfAll(
-    keys.map(({ name, type }) => comparable(pl.col(name), type)),
-    depth,
-  );
+  const hash = hashOfColumns(keys, depth);
   const odd = pl.or(pl.wrappingCast(hash, "Int32"), pl.integer(1, "Int32"));
   return { frames, hashes: (frame) => frame.integers(odd) };
 }

@@ -1,6 +1,6 @@
 import type { Attribute, Expression, Plan, Scan } from "@sluice/sql";
 import { nameOf } from "../../lower/columns.ts";
-import { comparable } from "../../lower/keys.ts";
+import { hashOfColumns } from "../../lower/keys.ts";
 import * as pl from "../../polars/dsl.ts";
 import { type Exchange, type LazyPlan, lazy } from "../../polars/lazy-plan.ts";
 import type { Slot } from "../../polars/storage-type.ts";
@@ -65,7 +65,7 @@ export function distributed(flows: readonly Flow[], names: readonly string[], bu
 
 /** Equal keys of the same types get the same bucket, in every exchange that has as many. */
 export function bucketByHash(keys: readonly Slot[], count: number): pl.Expr {
-  const hash = pl.hashOfAll(keys.map(({ name, type }) => comparable(pl.col(name), type)));
+  const hash = hashOfColumns(keys);
   return pl.floorModulo(pl.wrappingCast(hash, "UInt32"), pl.integer(count, "UInt32"));
 }
 

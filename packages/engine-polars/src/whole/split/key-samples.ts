@@ -1,6 +1,6 @@
 import type { Aggregate, Plan, Scan } from "@sluice/sql";
 import { operatorsOf } from "../../execution/traverse.ts";
-import { comparable } from "../../lower/keys.ts";
+import { hashOfColumns } from "../../lower/keys.ts";
 import * as pl from "../../polars/dsl.ts";
 import { type LazyPlan, lazy } from "../../polars/lazy-plan.ts";
 import type { ParquetInput } from "../parquet-input.ts";
@@ -17,7 +17,7 @@ export function keySamples(top: Plan, inputs: ReadonlyMap<Scan, ParquetInput>): 
     const sample = translate(plan.input, { rangesOf: (scan) => sampleOf(inputs.get(scan)?.ranges ?? []) });
     if (sample === undefined) continue;
     const keys = plan.groups.map((key) => [freshName(), key] as const);
-    const hash = pl.hashOfAll(keys.map(([name, { type }]) => comparable(pl.col(name), type)));
+    const hash = hashOfColumns(keys.map(([name, { type }]) => ({ name, type })));
     const half = pl.floorDivide(pl.rowCount, pl.integer(2, "UInt32"));
     const [all, early] = [hash, pl.filter(hash, pl.lt(pl.rowIndex, half))];
     const added = pl.cast(pl.minus(pl.agg.distinct(all), pl.agg.distinct(early)), "Float64");

@@ -21,7 +21,7 @@ interface Read {
 /** The rows of the ranges that meet the condition. */
 export function scanFlow(scan: Scan, ranges: readonly FileRange[], condition?: Expression): Flow {
   const rows = ranges.reduce((sum, range) => sum + range.rows, 0);
-  if (rows === 0 || rows > MOST_ROWS || scan.output.length === 0) throw new NotWhole();
+  if (!(rows > 0) || rows > MOST_ROWS || scan.output.length === 0) throw new NotWhole();
   const names = namesOf(scan);
   const tests = conjunctsOf(condition).map((conjunct) => ({ conjunct, early: earlyTest(conjunct, scan) }));
   const early = tests.flatMap((test) => test.early ?? []);

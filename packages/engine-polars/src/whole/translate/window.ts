@@ -13,7 +13,7 @@ import {
 } from "@sluice/sql";
 import { nameOf } from "../../lower/columns.ts";
 import { combine, constantOf } from "../../lower/functions/lowering.ts";
-import { comparable } from "../../lower/keys.ts";
+import { comparable, hashOfColumns } from "../../lower/keys.ts";
 import { nullFor } from "../../lower/literal.ts";
 import { Operands } from "../../operators/aggregate/call-columns.ts";
 import * as pl from "../../polars/dsl.ts";
@@ -95,7 +95,7 @@ function withPartitionAggregates(
 function possibleDuplicates(rows: LazyPlan, keys: readonly Expression[]): LazyPlan {
   const named = keys.map((key) => [freshName(), key] as const);
   const [own, repeated] = [freshName(), freshName()];
-  const hash = pl.hashOfAll(named.map(([name, { type }]) => comparable(pl.col(name), type)));
+  const hash = hashOfColumns(named.map(([name, { type }]) => ({ name, type })));
   const hashed = lazy.withColumns(computed(rows, named), [pl.alias(pl.wrappingCast(hash, "UInt32"), own)]);
   const sorted = lazy.sort(lazy.select(hashed, [pl.alias(pl.col(own), repeated)]), repeated);
   const isSecond = pl.and(
