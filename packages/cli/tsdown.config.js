@@ -41,6 +41,8 @@ const fromOwnPackage = {
       )
       .replace(/\bimport\((?=\w)/g, "sluiceHost.importModule(");
   },
+  /** The YAML parser looks these up for every token, and if one is set for another purpose it prints the file. */
+  renderChunk: (code) => code.replace(/[\w$]+\.env\.LOG_(TOKENS|STREAM)/g, "false"),
   generateBundle(_, files) {
     const build = hash(
       "sha256",

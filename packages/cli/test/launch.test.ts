@@ -49,3 +49,12 @@ test("whatever the bundle takes from a package can be found, and that package is
     createRequire(join(repositoryRoot, "packages", owner.replace("@sluice/", ""), "package.json")).resolve(library);
   }
 });
+
+test("the YAML parser's debugging variables print nothing", async () => {
+  const cwd = scratchFolder({ "sluice.yaml": "engine: polars\n" });
+  const { stdout } = await sluice(["query", "SELECT 1 AS n", "--format", "csv"], {
+    cwd,
+    env: { LOG_STREAM: "app", LOG_TOKENS: "1" },
+  });
+  expect(stdout).toBe("n\n1\n");
+});

@@ -1,4 +1,3 @@
-import { constants, PerformanceObserver } from "node:perf_hooks";
 import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
@@ -31,14 +30,15 @@ export function noteSessionEnded(): void {
 export async function collectGarbageIfDue(mostBytes: number): Promise<void> {
   if (sinceMajor >= Math.min(MAJOR_EVERY, mostBytes)) await collectGarbage();
   else if (sinceMinor >= Math.min(MINOR_EVERY, mostBytes / 4)) {
-    if (!isObserving) countOwnCollections();
+    if (!isObserving) await countOwnCollections();
     await collectGarbage("minor");
   }
 }
 
 /** V8's own full collections free as much as ours, and unlike ours they leave optimized code in place. */
-function countOwnCollections(): void {
+async function countOwnCollections(): Promise<void> {
   isObserving = true;
+  const { constants, PerformanceObserver } = await import("node:perf_hooks");
   const own = new PerformanceObserver((list) => {
     const isFull = ({ detail }: { readonly detail?: unknown }): boolean =>
       typeof detail === "object" &&
